@@ -1,0 +1,7 @@
+"""The names of array types."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]

@@ -1,0 +1,1 @@
+"""Calibration, filters, steady windows, harmonics and events, on sampled channels."""
