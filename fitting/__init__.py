@@ -1,0 +1,1 @@
+"""Tables in, constants out. Internal: programs import `tanklab`."""
