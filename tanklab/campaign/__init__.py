@@ -1,0 +1,1 @@
+"""campaign.toml and a run log in; stored results out."""

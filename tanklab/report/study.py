@@ -1,0 +1,42 @@
+"""A reduced campaign, as the report and the user see it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fitting.fit import Fit
+
+
+@dataclass(frozen=True)
+class Study:
+    """`table` is results.csv: a row a run, with its labels, numeric settings and results in SI.
+
+    `load(run)` gives one run's whole result, and `folder` is where the output lies.
+    """
+
+    title: str
+    folder: Path
+    table: pd.DataFrame
+    fits: Sequence[Fit]
+    load: Callable[[str], xr.Dataset]
+    simulated: bool = False
+    figures: Sequence[Mapping[str, Any]] = ()
+
+    @property
+    def failed(self) -> bool:
+        """Whether any run failed."""
+        return bool((self.table["status"] == "failed").any())
+
+    def of_kind(self, kind: str) -> "Study":
+        """Only the runs of one kind that have a result, and the fits of that kind's laws."""
+        keep = (self.table["kind"] == kind) & self.table["status"].isin(["ok", "flagged"])
+        table = self.table[keep].dropna(axis="columns", how="all")
+        return replace(self, table=table, fits=[f for f in self.fits if f.law.kind == kind])
+
+    def fit_of(self, law: str) -> Fit | None:
+        """The first fit of a law, if there is one."""
+        return next((fit for fit in self.fits if fit.law.name == law), None)

@@ -1,0 +1,200 @@
+"""One style for all figures: a journal column wide, and legible in greyscale and to any eye."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+
+from reduction.registry import registry
+
+COLUMN_WIDTH = 3.4  # inches
+# Okabe and Ito's colours. Every series also differs in marker and in dashes.
+COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+MARKERS = "os^DvP<X>hp*d"
+DASHES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (1, 3)))
+MEASURED: dict[str, Any] = {"color": "#8a8a8a", "linewidth": 0.6}
+BAND: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.2, "linewidth": 0}
+
+_RC: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-4, 5),
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "lines.markeredgewidth": 0.7,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "tanklab",
+    "text.usetex": False,
+}
+
+_Arguments = ParamSpec("_Arguments")
+_Drawn = TypeVar("_Drawn")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One figure of a report. `draw` gets an Axes, or a list of them if there are more `panels`."""
+
+    name: str
+    caption: str
+    draw: Callable[[Any], Any]
+    panels: int = 1
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """The style, for the length of a block; the user's own matplotlib settings stay as they are."""
+    with mpl.rc_context(_RC):
+        yield
+
+
+def styled(draw: Callable[_Arguments, _Drawn]) -> Callable[_Arguments, _Drawn]:
+    """Make a figure function draw in the style. Put it on every public one."""
+
+    @wraps(draw)
+    def in_style(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Drawn:
+        with style():
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def one_axes(ax: Axes | None) -> Axes:
+    """The axes given, or those of a new pyplot figure."""
+    return ax or several_axes(None, 1)[0]
+
+
+def several_axes(axes: Sequence[Axes] | None, panels: int) -> list[Axes]:
+    """The axes given, or a column of them in a new pyplot figure."""
+    if axes is not None:
+        return list(axes)
+    import matplotlib.pyplot as plt
+
+    size = (COLUMN_WIDTH, 2.9) if panels == 1 else (2 * COLUMN_WIDTH, 1.7 * panels)
+    return list(plt.subplots(panels, figsize=size, layout="constrained", squeeze=False)[1][:, 0])
+
+
+def marker(index: int) -> dict[str, Any]:
+    """The look of the points of series `index`."""
+    colour = COLOURS[index % len(COLOURS)]
+    face = "none" if index % 2 else colour
+    return {"color": colour, "marker": MARKERS[index % len(MARKERS)], "mfc": face, "ls": "none"}
+
+
+def line(index: int) -> dict[str, Any]:
+    """The look of the curve of series `index`."""
+    return {"color": COLOURS[index % len(COLOURS)], "ls": DASHES[index % len(DASHES)]}
+
+
+def literal(text: object) -> str:
+    """A user's text, made safe from matplotlib's mathematics and its hiding of '_' labels."""
+    safe = str(text).replace("$", r"\$")
+    return f" {safe}" if safe.startswith("_") else safe
+
+
+def symbol(name: str) -> str:
+    """The registry's symbol for a quantity; any other name as plain text."""
+    return f"${registry()[name].symbol}$" if name in registry() else literal(name)
+
+
+def unit_text(unit: str | None) -> str:
+    """A unit for display; nothing for a pure number."""
+    return "" if unit in (None, "1") else str(unit).replace("^2", "²").replace("^3", "³")
+
+
+def label(name: str, unit: str | None = None) -> str:
+    """An axis label: symbol and unit. Give `unit` where it follows a channel or is not SI."""
+    shown = unit_text(registry()[name].unit if unit is None and name in registry() else unit)
+    return f"{symbol(name)} [{literal(shown)}]" if shown else symbol(name)
+
+
+def legend(ax: Axes) -> None:
+    """Put the legend above the axes, where it covers no data. Call it last."""
+    labels = ax.get_legend_handles_labels()[1]
+    if not labels:
+        return
+    plain = max(len(text.translate(dict.fromkeys(map(ord, "$\\{}_^")))) for text in labels)
+    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=max(1, int(1.05 * inches / (0.42 + 0.052 * plain))),
+        borderaxespad=0.2,
+        borderpad=0.1,
+        columnspacing=1.0,
+        handletextpad=0.4,
+        labelspacing=0.25,
+    )
+
+
+def groups(
+    table: pd.DataFrame, by: str | Sequence[str] | None
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """(legend text, rows) for each value of the columns `by`; numbers match to three figures."""
+    names = [n for n in ([by] if isinstance(by, str) else by or []) if n in table]
+    if not names:
+        yield "", table
+        return
+    keys = [
+        table[n].map(lambda v: float(f"{v:.3g}")) if table[n].dtype.kind == "f" else table[n]
+        for n in names
+    ]
+    for values, rows in table.groupby(keys, dropna=False):
+        yield ", ".join(_group_text(n, v) for n, v in zip(names, values, strict=True)), rows
+
+
+def _group_text(name: str, value: object) -> str:
+    if isinstance(value, str):
+        return literal(value)
+    unit = unit_text(registry()[name].unit) if name in registry() else ""
+    return f"{symbol(name)} = {value:g} {unit}".strip()
+
+
+def error_bars(rows: pd.DataFrame, name: str) -> Any:
+    """The 95 % interval of a column as errorbar takes it, or None if it has none."""
+    if f"{name}_lo" not in rows or f"{name}_hi" not in rows:
+        return None
+    return [abs(rows[name] - rows[f"{name}_{end}"]).fillna(0).to_numpy() for end in ("lo", "hi")]
+
+
+def points(
+    ax: Axes, table: pd.DataFrame, x: str, y: str, by: str | Sequence[str] | None = None
+) -> list[pd.DataFrame]:
+    """Plot y against x with 95 % error bars, a series a group, and label the axes.
+
+    Flagged runs are ringed. Returns the rows of each series, for curves in `line(index)`.
+    """
+    series = []
+    for index, (text, rows) in enumerate(groups(table, by)):
+        bars = {"xerr": error_bars(rows, x), "yerr": error_bars(rows, y), "elinewidth": 0.6}
+        ax.errorbar(rows[x], rows[y], label=text or None, **bars, **marker(index))
+        series.append(rows)
+    if "status" in table and len(doubted := table[table["status"] == "flagged"]):
+        ring: Any = {"ms": 7.5, "mfc": "none", "mec": "#777777", "mew": 0.4}
+        ax.plot(doubted[x], doubted[y], "o", label="flagged", **ring)
+    ax.set(xlabel=label(x), ylabel=label(y))
+    return series
+
+
+def shade_window(ax: Axes, start: float, end: float, text: str | None = "window") -> None:
+    """Shade the stretch of time that a result rests on."""
+    ax.axvspan(start, end, color=COLOURS[5], alpha=0.15, linewidth=0, label=text)
+
+
+def mark_simulated(ax: Axes) -> None:
+    """Say beside the axes that the data are simulated."""
+    look: Any = {"rotation": 270, "va": "center", "color": COLOURS[2], "fontsize": 7}
+    ax.annotate("simulated data", (1, 0.5), (3, 0), "axes fraction", "offset points", **look)
