@@ -39,7 +39,8 @@ class Estimate:
         """The mean of the finite values, with Student's uncertainty.
 
         `serial` is for consecutive cycles: where neighbours are significantly alike, they count as
-        n (1 - r) / (1 + r) independent values, r being their lag-one correlation.
+        n (1 - r) / (1 + r) independent values, r being their lag-one correlation, and at
+        least 3.
         """
         x = np.asarray(values, float)
         x = x[np.isfinite(x)]
@@ -50,7 +51,7 @@ class Estimate:
         if serial and power > 0:
             r = float(deviation[1:] @ deviation[:-1]) / power
             if r > 1.645 / math.sqrt(x.size):
-                count = max(2.0, x.size * (1 - r) / (1 + r))
+                count = max(3.0, x.size * (1 - r) / (1 + r))
         return cls.of(x.mean(), math.sqrt(power / (x.size - 1) / count), count - 1)
 
     @property

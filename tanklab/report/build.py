@@ -1,11 +1,15 @@
 """Write a study's figures."""
 
+from collections.abc import Sequence
+
 from tanklab.report import kind_module
 from tanklab.report.pictures import save_diagnostic, save_plot
 from tanklab.report.study import Study
 
 
-def write_report(study: Study) -> None:
+def write_report(
+    study: Study, *, jobs: int | None = None, pictures: str | Sequence[str] = ()
+) -> None:
     """Write figures/ into the study's folder."""
     folder = study.folder / "figures"
     for kind in {*study.table["kind"], *(fit.law.kind for fit in study.fits if fit.law.kind)}:

@@ -1,7 +1,7 @@
 """A reduced campaign, as the report and the user see it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ from fitting.fit import Fit
 class Study:
     """`table` is results.csv: a row a run, with its labels, numeric settings and results in SI.
 
-    `load(run)` gives one run's whole result, and `folder` is where the output lies.
+    `load(run)` gives one run's whole result, and `folder` is where the output lies. `pooled` has
+    a row for each repeated condition, and `problems` says what went wrong besides the runs.
     """
 
     title: str
@@ -25,6 +26,9 @@ class Study:
     load: Callable[[str], xr.Dataset]
     simulated: bool = False
     figures: Sequence[Mapping[str, Any]] = ()
+    pooled: pd.DataFrame | None = None
+    problems: Sequence[str] = ()
+    provenance: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def failed(self) -> bool:

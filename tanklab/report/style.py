@@ -1,6 +1,6 @@
 """One style for all figures: a journal column wide, and legible in greyscale and to any eye."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
@@ -187,6 +187,30 @@ def points(
         ax.plot(doubted[x], doubted[y], "o", label="flagged", **ring)
     ax.set(xlabel=label(x), ylabel=label(y))
     return series
+
+
+@styled
+def against(
+    table: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str | Sequence[str] | None = None,
+    ax: Axes | None = None,
+    *,
+    units: Mapping[str, str] | None = None,
+    logx: bool = False,
+    logy: bool = False,
+) -> Axes:
+    """Any column of a campaign's table against another, a series a group."""
+    ax, units = one_axes(ax), units or {}
+    points(ax, table, x, y, by)
+    ax.set(xlabel=label(x, units.get(x)), ylabel=label(y, units.get(y)))
+    if logx:
+        ax.set_xscale("log")
+    if logy:
+        ax.set_yscale("log")
+    legend(ax)
+    return ax
 
 
 def shade_window(ax: Axes, start: float, end: float, text: str | None = "window") -> None:
