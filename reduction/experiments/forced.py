@@ -24,6 +24,7 @@ from reduction.signals.harmonics import HarmonicFit
 from reduction.uncertainty import Estimate, Part
 
 LEAST_R2 = 0.9
+MOST_STRAY = 0.05
 MOST_DELAY_SENSITIVITY = 0.05
 
 _mean = partial(Estimate.from_repeats, serial=True)
@@ -198,6 +199,16 @@ def _flag_coefficients(findings: Findings, cycles: _Cycles) -> None:
         findings.flag(
             "negative_added_mass",
             f"Ca is {Ca:.3g}, below zero. Check mass=, stiffness= and the channels' units.",
+        )
+    transfer = cycles.force[:, 0] * cycles.z[:, 0].conj() * abs(cycles.z[:, 0]) ** -2
+    transfer = transfer[np.isfinite(transfer)] / np.nanmean(transfer)
+    # Differences between neighbours measure the noise, which alone is no cause for doubt.
+    noise = np.median(abs(np.diff(transfer))) if transfer.size > 2 else np.inf
+    if (stray := abs(transfer - 1).max()) > max(MOST_STRAY, 4 * noise):
+        findings.flag(
+            "unsteady_force",
+            f"The motion is steady, but the force in one cycle stands {stray:.0%} off the mean "
+            f"(limit {MOST_STRAY:.0%}). Look at the per-cycle values, and set start= and end=.",
         )
     if r2 < LEAST_R2:
         findings.flag(

@@ -14,7 +14,8 @@ from reduction.signals.filters import filter_gain
 from reduction.signals.harmonics import HarmonicFit, fit_harmonics, resolved_harmonics
 from reduction.signals.quality import clipping_flags
 from reduction.signals.signal import Signal, thin
-from reduction.signals.steady import cycle_flags, find_window
+from reduction.signals.steady import find_window
+from reduction.signals.window_flags import cycle_flags
 from reduction.uncertainty import Estimate
 
 REPORTED_HARMONICS = 5
@@ -28,14 +29,21 @@ class PeriodicSettings(Settings):
 
 
 def fit_steady(
-    signals: Sequence[Signal], settings: PeriodicSettings, findings: Findings
+    signals: Sequence[Signal],
+    settings: PeriodicSettings,
+    findings: Findings,
+    *,
+    together: bool = False,
 ) -> list[HarmonicFit]:
     """Fit each signal, on its own sample times, in the window and period of the first.
 
+    With `together`, the window is instead the first in which all of them are steady.
     Adds `period`, `cycles`, `window_start`, `window_end`, `spikes` and their flags to `findings`.
     """
-    leader = signals[0].between(*overlap(signals))
-    window, flags = find_window(leader, settings.period, settings.start, settings.end)
+    lead = _strongest(signals) if together else 0
+    others = [s for s in signals if together and s is not signals[lead]]
+    leader = signals[lead].between(*overlap(signals))
+    window, flags = find_window(leader, settings.period, settings.start, settings.end, others)
     step = max(signal.step for signal in signals)
     count = min(settings.harmonics, resolved_harmonics(window.period, step))
     if count < 1:
@@ -45,7 +53,7 @@ def fit_steady(
     if not complete.any():
         raise ReductionError("every cycle of the window lacks over a quarter of its samples")
     findings.add(
-        period=Estimate(window.period) if settings.period else fits[0].period(),
+        period=Estimate(window.period) if settings.period else fits[lead].period(),
         cycles=int(complete.sum()),
         window_start=window.start,
         window_end=window.end,
@@ -63,6 +71,11 @@ def fit_steady(
             )
     _flag_bandwidth(findings, settings, window.period, count, step)
     return fits
+
+
+def _strongest(signals: Sequence[Signal]) -> int:
+    """The index of the largest signal in the first one's unit, which is at no node."""
+    return int(np.argmax([np.nanstd(s.values) * (s.unit == signals[0].unit) for s in signals]))
 
 
 def _flag_bandwidth(

@@ -4,18 +4,20 @@ The first, because in a tank everything later is mixed with reflections, which c
 second and false plateau.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ReductionError
 from reduction.flags import Flag
-from reduction.signals import plateaus as steadiness
+from reduction.signals.envelope import Envelope, envelope
 from reduction.signals.harmonics import Window
 from reduction.signals.period import candidate_periods, coarse, evened, refine_period, spectrum
-from reduction.signals.plateaus import Envelope, Plateau, envelope, plateaus
+from reduction.signals.plateaus import LOWEST_LEVEL, Plateau, first_plateau
 from reduction.signals.signal import Signal
+from reduction.signals.window_flags import late_flags, purity_flags, unsteady_flags
 
-ENOUGH_CYCLES = 5
 _FEWEST_SAMPLES_A_CYCLE = 3
 
 
@@ -24,10 +26,15 @@ def find_window(
     period: float | None = None,
     start: float | None = None,
     end: float | None = None,
+    others: Sequence[Signal] = (),
 ) -> tuple[Window, list[Flag]]:
-    """The window to analyse, and any doubts about it. What is given is kept; the rest is found."""
+    """The window to analyse, and any doubts about it. What is given is kept; the rest is found.
+
+    `others` must be steady in it too.
+    """
     inside = signal.between(start, end)
     time, values = evened(inside)
+    channels = [values, *(_beside(inside, other, time, values) for other in others)]
     shortest, longest = _FEWEST_SAMPLES_A_CYCLE * inside.step, (time[-1] - time[0]) / 0.95
     if period and not shortest <= period <= longest:
         raise ReductionError(
@@ -38,9 +45,9 @@ def find_window(
     if not guesses:
         raise ReductionError(f"'{signal.name}' shows no oscillation that its sampling resolves")
     if start is not None and end is not None:
-        env, plateau = envelope(time, values, guesses[0]), None
+        env, plateau = envelope(time, channels, guesses[0]), None
     else:
-        env, plateau = _first_plateau(time, values, guesses, fixed=period is not None)
+        env, plateau = _earliest(time, channels, guesses, fixed=period is not None)
     lo, hi = (plateau.start, plateau.end) if plateau else _strong_stretch(env)
     lo = lo if start is None else max(start, time[0] - inside.step)
     hi = hi if end is None else min(end, time[-1] + inside.step)
@@ -53,28 +60,36 @@ def find_window(
     if window.cycles < 1:
         raise ReductionError(f"'{signal.name}' holds less than one cycle of {period:.4g} s")
     if plateau and start is None and end is None:
-        flags += _late_flags(signal.name, env, plateau)
-    else:
-        flags += _unsteady_flags(signal.name, envelope(time[part], values[part], period), window)
-    return window, flags + _purity_flags(signal.name, time[part], values[part], window)
+        flags += late_flags(signal.name, env, plateau)
+    if not plateau or plateau.rough or start is not None or end is not None:
+        flags += unsteady_flags(
+            signal.name, envelope(time[part], [c[part] for c in channels], period), window
+        )
+    return window, flags + purity_flags(signal.name, time[part], values[part], window)
 
 
-def _first_plateau(
-    time: Array, values: Array, periods: list[float], *, fixed: bool
+def _beside(leader: Signal, other: Signal, time: Array, values: Array) -> Array:
+    """Another channel at the leader's times; one in another unit is scaled to the leader's size."""
+    beside = np.interp(time, *evened(other))
+    return beside if other.unit == leader.unit else beside * values.std() / beside.std()
+
+
+def _earliest(
+    time: Array, channels: list[Array], periods: list[float], *, fixed: bool
 ) -> tuple[Envelope, Plateau | None]:
     """The earliest plateau of any candidate period that rules the signal while it lasts."""
-    strongest = envelope(time, values, periods[0])
+    strongest = envelope(time, channels, periods[0])
     found = []
     for period in periods:
-        env = strongest if period == periods[0] else envelope(time, values, period)
-        plateau = _settled(plateaus(env))
+        env = strongest if period == periods[0] else envelope(time, channels, period)
+        plateau = first_plateau(env)
         if plateau and not fixed and abs(plateau.period / period - 1) > 0.01:
-            env = envelope(time, values, plateau.period)
-            plateau = _settled(plateaus(env))
-        if plateau and (fixed or _rules(time, values, plateau)):
+            env = envelope(time, channels, plateau.period)
+            plateau = first_plateau(env)
+        if plateau and (fixed or _rules(time, channels[0], plateau)):
             found.append((env, plateau))
     highest = max([plateau.level for _, plateau in found] + [np.quantile(strongest.amplitude, 0.9)])
-    found = [pair for pair in found if pair[1].level >= steadiness.LOWEST_LEVEL * highest]
+    found = [pair for pair in found if pair[1].level >= LOWEST_LEVEL * highest]
     if not found:
         return strongest, None
     # Hum or ringing may rule the rest before a run; it is told by going on into the run.
@@ -84,17 +99,6 @@ def _first_plateau(
         if plateau.end <= best[1].start + best[1].period and goes_on < 0.5 * plateau.level:
             best = env, plateau
     return best
-
-
-def _settled(found: list[Plateau]) -> Plateau | None:
-    """The first plateau, unless it is the brief crest of an overshoot just before a longer one."""
-    if len(found) > 1:
-        first, second = found[:2]
-        adjoins = second.start - first.end < 3 * first.period
-        alike = abs(second.level / first.level - 1) < 0.15
-        if first.cycles < ENOUGH_CYCLES and second.cycles > 2 * first.cycles and adjoins and alike:
-            return second
-    return found[0] if found else None
 
 
 def _rules(time: Array, values: Array, plateau: Plateau) -> bool:
@@ -143,58 +147,3 @@ def _whole_cycles(window: Window, keep_start: bool, keep_end: bool) -> Window:
     start = window.start if keep_start else window.start + spare / free
     end = window.end if keep_end else window.end - spare / free
     return Window(float(start), float(end), window.period)
-
-
-def _unsteady_flags(name: str, env: Envelope, window: Window) -> list[Flag]:
-    """For a window that was given, or taken for want of a plateau."""
-    level = np.median(env.amplitude)
-    spread, wander = np.ptp(env.amplitude) / level, np.ptp(env.detuning)
-    allowed = 1.5 * steadiness.AMPLITUDE_RANGE + min(6 * env.noise(env.amplitude) / level, 0.2)
-    if spread <= allowed and (wander <= 2 * allowed or window.cycles < 2):
-        return []
-    message = (
-        f"'{name}' is not steady from {window.start:.5g} to {window.end:.5g} s: its amplitude "
-        f"varies by {spread:.0%} (limit {allowed:.0%}) and its frequency by {wander:.0%}. Look at "
-        "the run's picture and set start= and end=."
-    )
-    return [Flag("no_steady_stretch", message)]
-
-
-def _late_flags(name: str, env: Envelope, plateau: Plateau) -> list[Flag]:
-    """A plateau long after the signal first reached its level may be one of reflections."""
-    reached = env.time[np.argmax(env.amplitude >= 0.9 * plateau.level)]
-    waited = (plateau.start - reached) / plateau.period
-    if waited <= 8:
-        return []
-    message = (
-        f"'{name}' reached its level at {reached:.4g} s but settled only {waited:.0f} cycles later "
-        "(limit 8), so the window may hold reflections. Check it, or set start= and end=."
-    )
-    return [Flag("late_window", message)]
-
-
-def _purity_flags(name: str, time: Array, values: Array, window: Window) -> list[Flag]:
-    """A period that the user gave, or that noise suggested, may not be in the signal at all."""
-    t, y = coarse(time, values, window.period)
-    tau = t - t.mean()
-    y = y - y.mean() - tau * (tau @ y) / (tau @ tau)
-    turn = np.exp(-1j * window.omega * tau)
-    share = sum(2 * abs(np.mean(y * turn**j)) ** 2 for j in (1, 2, 3)) / max(y.var(), 1e-300)
-    if share >= 0.5:
-        return []
-    message = (
-        f"A period of {window.period:.5g} s explains only {share:.0%} of '{name}' (limit 50%). "
-        "Check the channel and period=."
-    )
-    return [Flag("not_periodic", message)]
-
-
-def cycle_flags(cycles: int) -> list[Flag]:
-    """A flag if the window is too short for its scatter to be known."""
-    if cycles >= ENOUGH_CYCLES:
-        return []
-    message = (
-        f"Only {cycles} steady cycle(s) were used; {ENOUGH_CYCLES} are needed to judge the "
-        "scatter. Record for longer, or widen the window with start= and end=."
-    )
-    return [Flag("few_cycles", message)]
