@@ -7,9 +7,10 @@ import numpy as np
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError
 from reduction.findings import Findings
-from reduction.physics.dean import GOOD_RESIDUAL, MOST_HARMONICS, fit_surface
+from reduction.physics.dean import GOOD_RESIDUAL, fit_surface
 from reduction.physics.linear import linear_wave, require_water
 from reduction.physics.profile import phase_lead, rms_difference, shape, significant
+from reduction.physics.samples import MOST_HARMONICS
 from reduction.physics.stream import highest_wave, steady_wave
 from reduction.physics.wave import StreamWave, Wave
 from reduction.signals.harmonics import HarmonicFit, Window, fit_harmonics, resolved_harmonics
@@ -123,8 +124,8 @@ def _flag_resolution(findings: Findings, fit: HarmonicFit, profile: Array) -> No
     if profile.size == fit.harmonics.size and last > 0.005:
         findings.flag(
             "crest_unresolved",
-            f"The profile's last harmonic, number {profile.size}, is still {last:.1%} of the height "
-            "(limit 0.5%), so the crest is blunted. Sample faster.",
+            f"The profile's last harmonic, number {profile.size}, is still {last:.1%} of the "
+            "height (limit 0.5%), so the crest is blunted. Sample faster.",
         )
 
 

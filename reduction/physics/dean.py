@@ -8,20 +8,22 @@ k, a_j and b_j are chosen by least squares so that the surface is a streamline o
 sum is constant. Both errors are counted as heads, psi / C and (u^2 + w^2) / 2 + z, and weigh alike.
 """
 
-from math import pi, sqrt
+from dataclasses import replace
+from math import hypot, pi, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reduction.arrays import Array
-from reduction.errors import ConvergenceError, ReductionError, SettingsError
+from reduction.errors import ConvergenceError, SettingsError
 from reduction.physics.linear import require_water
-from reduction.physics.profile import sampled, shape, significant
+from reduction.physics.profile import sampled, shape
+from reduction.physics.samples import MOST_HARMONICS, sampled_surface
 from reduction.physics.stream import nearest_steady_wave
 from reduction.physics.wave import StreamWave, hyperbolic, require_positive
 
-MOST_HARMONICS = 60
 GOOD_RESIDUAL = 0.02
+LARGEST_RESIDUAL = 0.2
 _ORDERS = (3, 5, 8, 12, 16, 21, 27, 34, 42, 52)
 
 
@@ -35,10 +37,15 @@ def dean_wave(
     closed: bool = False,
     order: int | None = None,
 ) -> StreamWave:
-    """Fit samples that cover a period or more, at x = 0. Their mean level becomes z = 0."""
-    require_positive(period=period)
-    harmonics = _harmonics(np.asarray(time, float), np.asarray(elevation, float), period)
-    return fit_surface(harmonics, period, depth, g, closed=closed, order=order)
+    """Fit samples that cover a period or more, at x = 0. Their mean level becomes z = 0.
+
+    The residual includes the samples' scatter about the smoothed surface.
+    """
+    require_positive(period=period, depth=depth, g=g)
+    samples = np.asarray(time, float), np.asarray(elevation, float)
+    harmonics, scatter = sampled_surface(*samples, period, depth, g, closed=closed)
+    wave = fit_surface(harmonics, period, depth, g, closed=closed, order=order)
+    return replace(wave, residual=hypot(wave.residual, scatter / wave.height))
 
 
 def fit_surface(
@@ -53,7 +60,8 @@ def fit_surface(
     """Fit the surface Re sum_j harmonics[j - 1] exp(i j w t).
 
     From an arbitrary start the fit often ends in a false minimum, so it starts from the length of
-    a steady wave, and raises the order by steps: up to `order`, or for as long as that pays.
+    a steady wave, and raises the order by steps: up to `order`, or until neither the residual nor
+    the velocity at the crest changes much.
     """
     require_positive(period=period, depth=depth, g=g)
     if order is not None and not 1 <= order <= MOST_HARMONICS:
@@ -64,14 +72,20 @@ def fit_surface(
     surface = _Surface(harmonics, period, depth, g, closed)
     orders = [n for n in _ORDERS if n < order] + [order] if order else _ORDERS
     x, residual = surface.solve(surface.start(2 * pi * depth / steady.wavelength, orders[0]))
+    wave = surface.wave(x, residual)
     for n in orders[1:]:
-        y, better = surface.solve(np.pad(x, (0, 2 * n + 1 - x.size)))
-        if not order and better > 0.9 * residual:
+        x, residual = surface.solve(np.pad(x, (0, 2 * n + 1 - x.size)))
+        coarser, wave = wave, surface.wave(x, residual)
+        settled = abs(wave.u_crest - coarser.u_crest) < 1e-3 * abs(wave.u_crest)
+        if not order and settled and not 1e-5 < residual < 0.9 * coarser.residual:
             break
-        x, residual = y, better
-        if not order and residual < 1e-5:
-            break
-    return surface.wave(x, residual)
+    if not wave.residual < LARGEST_RESIDUAL:
+        raise ConvergenceError(
+            f"no stream function fits this profile: the best leaves {wave.residual:.0%} of its "
+            f"height (limit {LARGEST_RESIDUAL:.0%}). Check the period, the depth and the "
+            "elevation's unit"
+        )
+    return wave
 
 
 def refit_surface(wave: StreamWave, harmonics: Array, period: float, g: float) -> StreamWave:
@@ -80,30 +94,6 @@ def refit_surface(wave: StreamWave, harmonics: Array, period: float, g: float) -
     k = 2 * pi * wave.depth / wave.wavelength
     terms = wave.flow.conj() / (k * np.arange(1, wave.order + 1) * sqrt(g * wave.depth))
     return surface.wave(*surface.solve(np.append(k, terms.view(float))))
-
-
-def _harmonics(time: Array, elevation: Array, period: float) -> Array:
-    """The harmonics of samples that stand out of their noise."""
-    if time.ndim != 1 or time.shape != elevation.shape:
-        raise SettingsError("time and elevation must be one-dimensional and of one length")
-    present = np.isfinite(time) & np.isfinite(elevation)
-    theta, eta = 2 * pi / period * time[present] % (2 * pi), elevation[present]
-    if eta.size < 8 or np.ptp(eta) == 0:
-        raise ReductionError("the profile is flat, or has fewer than 8 samples")
-    widest = float(np.diff(np.sort(theta), append=theta.min() + 2 * pi).max())
-    if widest > pi / 3:
-        raise ReductionError(
-            f"the samples leave out {widest / (2 * pi):.0%} of the period (limit 17%); give a "
-            "whole wave"
-        )
-    # A gap of several steps would let harmonics much shorter than itself swing freely.
-    count = min(MOST_HARMONICS, (eta.size - 2) // 2, int(1.5 * pi / widest))
-    count = min(count, (np.unique(theta.round(3)).size - 2) // 2)
-    turns = np.exp(1j * np.outer(theta, np.arange(1, count + 1)))
-    solution = np.linalg.lstsq(np.column_stack([np.ones(eta.size), turns.view(float)]), eta)[0]
-    harmonics = solution[1::2] - 1j * solution[2::2]
-    noise = 1.2 * float(np.median(abs(harmonics[2 * count // 3 :]))) if count >= 24 else 0.0
-    return harmonics[: significant(harmonics, noise)]
 
 
 class _Surface:
@@ -180,11 +170,6 @@ class _Surface:
         return x, residual
 
     def wave(self, x: Array, residual: float) -> StreamWave:
-        if not (np.isfinite(x).all() and residual < 0.2):
-            raise ConvergenceError(
-                f"no stream function fits this profile: the best leaves {residual:.0%} of its "
-                "height (limit 20%). Check the period, the depth and the elevation's unit"
-            )
         self._set_order(x.size // 2)
         k, B = x[0], x[1:]
         psi = (hyperbolic(self.j * k, self.eta[:, None], 1.0)[1] * self.along) @ B

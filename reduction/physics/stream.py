@@ -8,7 +8,6 @@ At N + 1 points from crest to trough the surface is the streamline psi = q, on w
 is R. The wavenumber is one of the unknowns, so a wave of given period takes a single solve.
 """
 
-from collections.abc import Iterator
 from functools import lru_cache
 from math import pi, sqrt
 
@@ -24,6 +23,7 @@ HIGHEST_ORDER = 160
 LARGEST_RESIDUAL = 0.01
 _FINE_RESIDUAL = 1e-6
 _NEAR_HIGHEST = 0.96  # from here up, the length of a wave of given period changes by under 0.3 %
+_TOO_SHARP = 0.99  # from here up, the equations have solutions whose crest velocity is wrong
 
 
 class NoSteadyWaveError(ConvergenceError):
@@ -61,16 +61,11 @@ def steady_wave(
     H, omega = height / depth, 2 * pi / period * sqrt(depth / g)
     problem = _Problem(order or _first_order(H, omega), omega, closed)
     reached, x = problem.climb(H)
-    if reached < H or H > _limit(x):
+    if min(reached, _TOO_SHARP * _limit(x)) < H:
         raise _refusal(height, depth, period, reached * depth, _limit(x) * depth)
-    residual = problem.residual(x)
     if order is None:
-        for finer, y in _refinements(problem, x, H) if residual > _FINE_RESIDUAL else ():
-            if (better := finer.residual(y)) > 0.9 * residual:
-                break
-            problem, x, residual = finer, y, better
-            if residual <= _FINE_RESIDUAL:
-                break
+        problem, x = _refined(problem, x, H)
+    residual = problem.residual(x)
     if residual > LARGEST_RESIDUAL:
         raise ConvergenceError(
             f"order {problem.N} leaves an error of {residual:.2%} of the height on the surface "
@@ -130,17 +125,18 @@ def _refusal(
     )
 
 
-def _refinements(problem: "_Problem", x: Array, H: float) -> Iterator[tuple["_Problem", Array]]:
-    """The same wave at rising orders, until rounding errors stop Newton's method."""
-    while problem.N < HIGHEST_ORDER:
+def _refined(problem: "_Problem", x: Array, H: float) -> tuple["_Problem", Array]:
+    """The same wave at rising orders, until it is exact or rounding errors take over."""
+    residual = problem.residual(x)
+    while residual > _FINE_RESIDUAL and problem.N < HIGHEST_ORDER:
         finer = _Problem(min(problem.N * 5 // 4, HIGHEST_ORDER), problem.omega, problem.closed)
         eta, B, rest = problem.split(x)
         surface = finer.cos[:, : problem.N] @ (problem.to_harmonics @ eta)
         y = finer.solve(np.concatenate([surface, B, np.zeros(finer.N - problem.N), rest]), H)
-        if y is None:
-            return
-        problem, x = finer, y
-        yield problem, x
+        if y is None or (better := finer.residual(y)) > 0.9 * residual:
+            break
+        problem, x, residual = finer, y, better
+    return problem, x
 
 
 @lru_cache(maxsize=32)
@@ -173,7 +169,7 @@ class _Problem:
         reached, step = 0.0, min(H, 0.8 * _limit(x), 35 * (k / (2 * pi)) ** 2)
         for _ in range(60):
             limit = _limit(x)
-            if reached == H or (reached > _NEAR_HIGHEST * limit and H > 1.005 * limit):
+            if reached == H or (reached > _NEAR_HIGHEST * limit and limit < H):
                 break
             target = min(H, reached + step, reached + max(0.8 * (limit - reached), 0.01 * limit))
             y = self.solve(x + slope * (target - reached), target)
