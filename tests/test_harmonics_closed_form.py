@@ -67,7 +67,9 @@ def test_spikes_are_rejected_and_counted(width, size):
     for at in (333, 1700, 2891):
         y[at : at + width] += size
     result = reduce(t, y)
-    assert (result.spikes, float(result.A1)) == (3, pytest.approx(2, abs=1e-3))
+    inside = sum(result.window_start < t[at] < result.window_end for at in (333, 1700, 2891))
+    assert inside >= 2
+    assert (result.spikes, float(result.A1)) == (inside, pytest.approx(2, abs=1e-3))
 
 
 def test_a_blow_in_every_cycle_is_no_spike():

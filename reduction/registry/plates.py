@@ -13,6 +13,7 @@ QUANTITIES = {
     "e_over_B": Quantity("e/B", "1", "edge ratio"),
     "s_over_leaf": Quantity("s/b", "1", "slit over the width of one leaf"),
     "open_area_pct": Quantity(r"\alpha", "%", "open area"),
+    "holes_per_row": Quantity("N", "1", "holes in a row"),
     "d_over_l": Quantity("d/l", "1", "hole diameter over clear gap"),
     "Ca_leaf": Quantity("C_a'", "1", "added-mass coefficient of one leaf"),
     "Cd_leaf": Quantity("C_d'", "1", "drag coefficient of one leaf"),

@@ -38,10 +38,10 @@ def spectrum(time: Array, values: Array) -> tuple[Array, Array]:
     return frequency, np.where(frequency * (time[-1] - time[0]) > 1.5, amplitude, 0.0)
 
 
-def candidate_periods(time: Array, values: Array, most: int = 5) -> list[float]:
+def candidate_periods(time: Array, values: Array, most: int = 4) -> list[float]:
     """The periods of the highest separate peaks of the spectrum, the highest first."""
     frequency, amplitude = spectrum(time, values)
-    least = 0.1 * amplitude.max()
+    least = 0.03 * amplitude.max()
     periods: list[float] = []
     while len(periods) < most and amplitude.max() > least:
         peak = frequency[amplitude.argmax()]

@@ -87,7 +87,7 @@ def clipping_flags(signal: Signal, side: Literal["top", "bottom", "both"] = "bot
 def spike_samples(values: Array, floor: float = 0.0) -> Array:
     """A mask of isolated spikes in finite values; one smaller than `floor` is let be.
 
-    A spike stands off the median of its neighbours by twice the 95th percentile of the steps
+    A spike stands off the trend of its neighbours by twice the 95th percentile of the steps
     between samples (5.5 sigma of white noise), and by more than those neighbours vary among
     themselves, which spares a burst of ringing.
     """
@@ -102,6 +102,7 @@ def spike_samples(values: Array, floor: float = 0.0) -> Array:
         return mask
     near = np.unique(np.clip(jumps[:, None] + np.arange(-2, 4), 0, values.size - 1))
     around = np.pad(values, reach, mode="reflect")[near[:, None] + np.arange(2 * reach + 1)]
+    around = around - np.median(np.diff(around), axis=1, keepdims=True) * np.arange(2 * reach + 1)
     off = abs(around - np.median(around, axis=1, keepdims=True))
     mask[near] = off[:, reach] > np.maximum(limit, 5 * np.median(off, axis=1))
     for first, last in zip(*stretches(mask), strict=True):

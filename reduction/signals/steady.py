@@ -78,27 +78,58 @@ def _earliest(
     time: Array, channels: list[Array], periods: list[float], *, fixed: bool
 ) -> tuple[Envelope, Plateau | None]:
     """The earliest plateau of any candidate period that rules the signal while it lasts."""
-    strongest = envelope(time, channels, periods[0])
-    found = []
+    values, strongest = channels[0], envelope(time, channels, periods[0])
+    found: list[tuple[Envelope, Plateau]] = []
     for period in periods:
         env = strongest if period == periods[0] else envelope(time, channels, period)
         plateau = first_plateau(env)
         if plateau and not fixed and abs(plateau.period / period - 1) > 0.01:
             env = envelope(time, channels, plateau.period)
             plateau = first_plateau(env)
-        if plateau and (fixed or _rules(time, channels[0], plateau)):
+        if plateau and (fixed or (env is strongest and _is_alone(time, values, plateau))):
+            return env, plateau
+        if plateau and _rules(time, values, plateau):
             found.append((env, plateau))
     highest = max([plateau.level for _, plateau in found] + [np.quantile(strongest.amplitude, 0.9)])
     found = [pair for pair in found if pair[1].level >= LOWEST_LEVEL * highest]
+
+    def goes_on(plateau: Plateau, other: Plateau) -> bool:
+        return _line(time, values, other, plateau.period) > 0.5 * plateau.level
+
+    # Hum or ringing may rule the rest before a run; it is told by going on beneath the run.
+    found = [
+        (env, plateau)
+        for env, plateau in found
+        if not any(
+            other.period > plateau.period
+            and other.level > 1.5 * plateau.level
+            and goes_on(plateau, other)
+            for _, other in found
+        )
+    ]
     if not found:
         return strongest, None
-    # Hum or ringing may rule the rest before a run; it is told by going on into the run.
     best = found[0]
     for env, plateau in found[1:]:
-        goes_on = np.interp((best[1].start + best[1].end) / 2, env.time, env.amplitude)
-        if plateau.end <= best[1].start + best[1].period and goes_on < 0.5 * plateau.level:
+        if plateau.end <= best[1].start + best[1].period and not goes_on(plateau, best[1]):
             best = env, plateau
     return best
+
+
+def _is_alone(time: Array, values: Array, plateau: Plateau) -> bool:
+    """Whether the plateau is nearly all that there is, and only rest comes before its ramp."""
+    rest, first, last = np.searchsorted(
+        time, [plateau.start - 5 * plateau.period, plateau.start, plateau.end]
+    )
+    quiet = rest < 2 or values[:rest].std() < 0.1 * plateau.level
+    return bool(quiet and values[first:last].std() < 0.8 * plateau.level)
+
+
+def _line(time: Array, values: Array, stretch: Plateau, period: float) -> float:
+    """The amplitude at one period within a stretch."""
+    part = slice(*np.searchsorted(time, [stretch.start, stretch.end]))
+    tapered = (values[part] - values[part].mean()) * np.hanning(values[part].size)
+    return float(4 * abs(np.mean(tapered * np.exp(-2j * np.pi * time[part] / period))))
 
 
 def _rules(time: Array, values: Array, plateau: Plateau) -> bool:

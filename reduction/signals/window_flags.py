@@ -7,7 +7,13 @@ from reduction.flags import Flag
 from reduction.signals.envelope import HOPS, Envelope
 from reduction.signals.harmonics import Window
 from reduction.signals.period import coarse
-from reduction.signals.plateaus import AMPLITUDE_RANGE, ENOUGH_CYCLES, Plateau, cycles_waited
+from reduction.signals.plateaus import (
+    AMPLITUDE_RANGE,
+    ENOUGH_CYCLES,
+    FREQUENCY_RANGE,
+    Plateau,
+    cycles_waited,
+)
 
 
 def unsteady_flags(name: str, env: Envelope, window: Window) -> list[Flag]:
@@ -15,12 +21,13 @@ def unsteady_flags(name: str, env: Envelope, window: Window) -> list[Flag]:
     levels = np.median(env.scales, axis=1)
     spread, wander = (np.ptp(env.tracks, axis=1) / levels).max(), np.ptp(env.detuning)
     allowed = 1.5 * AMPLITUDE_RANGE + min(6 * (env.noise / levels).max(), 0.2)
-    if spread <= allowed and (wander <= 2 * allowed or window.cycles < 2):
+    wander_allowed = 1.2 * FREQUENCY_RANGE + min(2 * (env.noise / levels).max(), 0.1)
+    if spread <= allowed and (wander <= wander_allowed or window.cycles < 2):
         return []
     message = (
         f"'{name}' is not steady from {window.start:.5g} to {window.end:.5g} s: its amplitude "
-        f"varies by {spread:.0%} (limit {allowed:.0%}) and its frequency by {wander:.0%}. Look at "
-        "the run's picture and set start= and end=."
+        f"varies by {spread:.0%} (limit {allowed:.0%}) and its frequency by {wander:.1%} (limit "
+        f"{wander_allowed:.1%}). Look at the run's picture and set start= and end=."
     )
     return [Flag("no_steady_stretch", message)]
 
