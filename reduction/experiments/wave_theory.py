@@ -7,11 +7,12 @@ import numpy as np
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError
 from reduction.findings import Findings
-from reduction.physics.dean import GOOD_RESIDUAL, fit_surface
+from reduction.models.wave import judge_wave
+from reduction.physics.dean import DeanWave, fit_surface, refit_surface
 from reduction.physics.linear import linear_wave, require_water
 from reduction.physics.profile import phase_lead, rms_difference, shape, significant
 from reduction.physics.samples import MOST_HARMONICS
-from reduction.physics.stream import highest_wave, steady_wave
+from reduction.physics.stream import steady_wave
 from reduction.physics.wave import StreamWave, Wave
 from reduction.signals.harmonics import HarmonicFit, Window, fit_harmonics, resolved_harmonics
 from reduction.signals.signal import Signal
@@ -19,10 +20,8 @@ from reduction.signals.signal import Signal
 Theory = Literal["auto", "linear", "stream", "dean"]
 
 # R.m.s. distances between two surfaces, over the height.
-SAME_PROFILE = 0.01
-OTHER_PROFILE = 0.03
-LINEAR_URSELL = 26
-NEAR_BREAKING = 0.95
+SAME_PROFILE = 0.005
+OTHER_PROFILE = 0.02
 
 
 def phase_average(signal: Signal, window: Window) -> HarmonicFit:
@@ -67,9 +66,8 @@ def measured_wave(
     if theory == "auto":
         theory = choose_theory(profile, period, depth, g, closed=closed)
     wave = theory_wave(theory, profile, period, depth, g, closed=closed, order=order)
-    findings.notes.append(f"The kinematics are those of {_describe(theory, wave)}.")
-    _flag_resolution(findings, fit, profile)
-    _flag_theory(findings, theory, wave, profile)
+    _flag_profile(findings, fit, profile, wave)
+    judge_wave(findings, wave)
     return wave
 
 
@@ -81,7 +79,7 @@ def choose_theory(profile: Array, period: float, depth: float, g: float, *, clos
         return "dean"
     from_steady = rms_difference(profile, steady.harmonics) / steady.height
     from_sine = rms_difference(profile, profile[:1]) / steady.height
-    if from_sine < min(SAME_PROFILE, from_steady / 4):
+    if from_sine < min(2 * SAME_PROFILE, from_steady / 4):
         return "linear"
     return "stream" if from_steady < SAME_PROFILE else "dean"
 
@@ -105,56 +103,29 @@ def theory_wave(
     return wave.delayed(-phase_lead(profile, wave.harmonics) / (2 * np.pi) * period)
 
 
-def breaking_ratio(wave: Wave) -> float:
-    """The height over that of the highest steady wave of the same length."""
-    return wave.height / highest_wave(wave.wavelength, wave.depth)
+def similar_wave(
+    wave: Wave, profile: Array, period: float, g: float, order: int | None = None
+) -> Wave:
+    """The wave of the same theory for a slightly different profile or period."""
+    if isinstance(wave, DeanWave):
+        return refit_surface(wave, profile, period, g)
+    if isinstance(wave, StreamWave):
+        closed = wave.current != 0
+        return theory_wave("stream", profile, period, wave.depth, g, closed=closed, order=order)
+    return linear_wave(profile, period, wave.depth, g)
 
 
-def _describe(theory: Theory, wave: Wave) -> str:
-    if not isinstance(wave, StreamWave):
-        return "linear theory with Wheeler stretching"
-    name = "Dean's fit to the mean profile" if theory == "dean" else "a steady wave of this height"
-    return (
-        f"{name}, of order {wave.order}, with no {'mass transport' if wave.current else 'current'}"
-    )
-
-
-def _flag_resolution(findings: Findings, fit: HarmonicFit, profile: Array) -> None:
-    last = abs(profile[-1]) / shape(profile).height
+def _flag_profile(findings: Findings, fit: HarmonicFit, profile: Array, wave: Wave) -> None:
+    last, misfit = abs(profile[-1]) / wave.height, rms_difference(profile, wave.harmonics)
     if profile.size == fit.harmonics.size and last > 0.005:
         findings.flag(
             "crest_unresolved",
             f"The profile's last harmonic, number {profile.size}, is still {last:.1%} of the "
             "height (limit 0.5%), so the crest is blunted. Sample faster.",
         )
-
-
-def _flag_theory(findings: Findings, theory: Theory, wave: Wave, profile: Array) -> None:
-    ratio, misfit = breaking_ratio(wave), rms_difference(profile, wave.harmonics) / wave.height
-    if theory == "linear" and (wave.ursell > LINEAR_URSELL or ratio > 0.5):
-        findings.flag(
-            "nonlinear_wave",
-            f"The wave is too steep for linear theory: its Ursell number is {wave.ursell:.3g} "
-            f"(limit {LINEAR_URSELL}) and its height {ratio:.0%} of the highest (limit 50%). Try "
-            "theory=stream or theory=dean.",
-        )
-    if theory == "stream" and misfit > OTHER_PROFILE:
+    if misfit > OTHER_PROFILE * wave.height:
         findings.flag(
             "profile_mismatch",
-            f"The measured profile is {misfit:.1%} of the height from the steady wave's (r.m.s.; "
-            f"limit {OTHER_PROFILE:.0%}). Try theory=dean, and check depth=.",
-        )
-    if isinstance(wave, StreamWave) and wave.residual > GOOD_RESIDUAL:
-        findings.flag(
-            "dean_residual",
-            f"Dean's fit leaves {wave.residual:.1%} of the height in the surface conditions (limit "
-            f"{GOOD_RESIDUAL:.0%}): this wave does not keep its form, and the velocities near its "
-            "crest are estimates. Check depth=, and look for reflections or free harmonics.",
-        )
-    if theory != "linear" and ratio > NEAR_BREAKING:
-        findings.flag(
-            "near_breaking",
-            f"The height is {ratio:.0%} of the highest steady wave's (limit {NEAR_BREAKING:.0%}), "
-            "where the velocity at the crest hangs on small changes in the profile. Check it "
-            "against a current meter.",
+            f"The measured profile is {misfit / wave.height:.1%} of the height from the steady "
+            f"wave's (r.m.s.; limit {OTHER_PROFILE:.0%}). Try theory=dean, and check depth=.",
         )

@@ -8,7 +8,7 @@ k, a_j and b_j are chosen by least squares so that the surface is a streamline o
 sum is constant. Both errors are counted as heads, psi / C and (u^2 + w^2) / 2 + z, and weigh alike.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import hypot, pi, sqrt
 
 import numpy as np
@@ -27,6 +27,11 @@ LARGEST_RESIDUAL = 0.2
 _ORDERS = (3, 5, 8, 12, 16, 21, 27, 34, 42, 52)
 
 
+@dataclass(frozen=True, eq=False)
+class DeanWave(StreamWave):
+    """A stream function that was fitted to its surface."""
+
+
 def dean_wave(
     time: ArrayLike,
     elevation: ArrayLike,
@@ -36,7 +41,7 @@ def dean_wave(
     *,
     closed: bool = False,
     order: int | None = None,
-) -> StreamWave:
+) -> DeanWave:
     """Fit samples that cover a period or more, at x = 0. Their mean level becomes z = 0.
 
     The residual includes the samples' scatter about the smoothed surface.
@@ -56,7 +61,7 @@ def fit_surface(
     *,
     closed: bool = False,
     order: int | None = None,
-) -> StreamWave:
+) -> DeanWave:
     """Fit the surface Re sum_j harmonics[j - 1] exp(i j w t).
 
     From an arbitrary start the fit often ends in a false minimum, so it starts from the length of
@@ -88,7 +93,7 @@ def fit_surface(
     return wave
 
 
-def refit_surface(wave: StreamWave, harmonics: Array, period: float, g: float) -> StreamWave:
+def refit_surface(wave: DeanWave, harmonics: Array, period: float, g: float) -> DeanWave:
     """The fit, at the same order, to a surface that is close to that of `wave`."""
     surface = _Surface(harmonics, period, wave.depth, g, closed=wave.current != 0)
     k = 2 * pi * wave.depth / wave.wavelength
@@ -169,11 +174,11 @@ class _Surface:
             x, residual = x - step, float(np.linalg.norm(errors))
         return x, residual
 
-    def wave(self, x: Array, residual: float) -> StreamWave:
+    def wave(self, x: Array, residual: float) -> DeanWave:
         self._set_order(x.size // 2)
         k, B = x[0], x[1:]
         psi = (hyperbolic(self.j * k, self.eta[:, None], 1.0)[1] * self.along) @ B
-        return StreamWave(
+        return DeanWave(
             self.period,
             self.depth,
             wavelength=float(2 * pi / k * self.depth),

@@ -12,9 +12,9 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import SettingsError
-from reduction.physics.dean import fit_surface
+from reduction.physics.dean import DeanWave, fit_surface
 from reduction.physics.stream import nearest_steady_wave
-from reduction.physics.wave import StreamWave, require_positive
+from reduction.physics.wave import require_positive
 
 _SHARPEST = 0.93  # b; beyond it the front is all but vertical
 
@@ -50,7 +50,7 @@ def design_wave(
     *,
     closed: bool = False,
     order: int | None = None,
-) -> StreamWave:
+) -> DeanWave:
     """Dean's fit to the design profile, with its crest at x = t = 0.
 
     Without `crest`, it takes the same share of the height as in the nearest steady wave.

@@ -20,7 +20,8 @@ from reduction.physics.wave import StreamWave, hyperbolic, require_positive
 
 USUAL_ORDER = 20
 HIGHEST_ORDER = 160
-LARGEST_RESIDUAL = 0.01
+GOOD_RESIDUAL = 0.003
+LARGEST_RESIDUAL = 0.01  # at an order that the caller chose
 _FINE_RESIDUAL = 1e-6
 _NEAR_HIGHEST = 0.96  # from here up, the length of a wave of given period changes by under 0.3 %
 _TOO_SHARP = 0.99  # from here up, the equations have solutions whose crest velocity is wrong
@@ -66,11 +67,12 @@ def steady_wave(
     if order is None:
         problem, x = _refined(problem, x, H)
     residual = problem.residual(x)
+    if order is None and residual > GOOD_RESIDUAL:
+        raise _refusal(height, depth, period, height, _limit(x) * depth)
     if residual > LARGEST_RESIDUAL:
         raise ConvergenceError(
-            f"order {problem.N} leaves an error of {residual:.2%} of the height on the surface "
-            f"(limit {LARGEST_RESIDUAL:.1%}); "
-            + ("leave order= out" if order else "the wave is too long for its depth")
+            f"order={order} leaves an error of {residual:.1%} of the height on the surface "
+            f"(limit {LARGEST_RESIDUAL:.0%}); leave it out, and it is chosen to suit the wave"
         )
     eta, B, (k, U, _, _) = problem.split(x)
     speed = sqrt(g * depth)
@@ -110,8 +112,8 @@ def _refusal(
     advice = "For a breaking wave, use its measured profile (theory=dean)"
     if reached < 0.9 * limit:
         return ConvergenceError(
-            f"the steady wave converged only up to a height of {reached:.3g} m of {height:.4g} m; "
-            "it is too long for its depth, or order= does not suit it"
+            f"no steady wave of height {height:.4g} m converged: a period of {period:.4g} s is too "
+            f"long for {depth:.4g} m of water, or order= does not suit the wave"
         )
     highest = (
         f"the highest of period {period:.4g} s in {depth:.4g} m of water, about {limit:#.3g} m"

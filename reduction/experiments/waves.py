@@ -1,0 +1,157 @@
+"""Height, kinematics and reflection of regular waves.
+
+Everything rests on the phase average over the first stretch in which all the gauges are steady.
+Levels count from each gauge's mean there, which takes off its offset and any set-down.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from math import nan
+
+import numpy as np
+
+from reduction.arrays import Array
+from reduction.channels import Channels
+from reduction.errors import ConvergenceError
+from reduction.experiments import Kind
+from reduction.experiments.periodic import add_harmonics, add_traces, fit_steady
+from reduction.experiments.wave_theory import (
+    cycle_profiles,
+    measured_wave,
+    phase_average,
+    similar_wave,
+)
+from reduction.experiments.waves_reflection import add_reflection, flag_unlike_gauges
+from reduction.experiments.waves_settings import WavesSettings
+from reduction.findings import Findings
+from reduction.models.wave import add_flow, add_profile, wave_numbers
+from reduction.physics.linear import LinearWave
+from reduction.physics.profile import shape
+from reduction.physics.wave import Wave
+from reduction.signals.crossings import zero_crossings
+from reduction.signals.filters import filtered
+from reduction.signals.harmonics import HarmonicFit
+from reduction.signals.quality import spike_samples
+from reduction.signals.signal import Signal
+from reduction.uncertainty import Estimate, Part
+
+_BATCHES = 12
+_STEP = 0.05  # of a batch's deviation: small enough that a steep wave still exists
+
+
+def reduce(channels: Channels, settings: WavesSettings) -> Findings:
+    """The first gauge's wave, each gauge's height, and with positions the reflection."""
+    findings, gauges = Findings(), channels.all("elevation")
+    fits = fit_steady(gauges, settings, findings, together=True)
+    averages = [phase_average(gauge, fits[0].window) for gauge in gauges]
+    cycles = cycle_profiles(averages[0])
+    findings.add(**_with_scatter(_outline, cycles))
+    wave = _add_kinematics(findings, averages[0], cycles, settings)
+    if settings.positions:
+        add_reflection(findings, averages, settings, linear=isinstance(wave, LinearWave))
+    else:
+        flag_unlike_gauges(findings, averages)
+    _add_crossings(findings, gauges[0], averages[0], cycles.shape[1])
+    findings.add_in("m", mean=averages[0].mean)
+    add_harmonics(findings, fits[0], "m", fits[0])
+    _add_gauges(findings, averages, settings.positions)
+    add_traces(findings, "elevation", gauges[0], averages[0])
+    profile = cycles.mean(axis=0)
+    add_profile(findings, "profile", profile, shape(profile).phase)
+    return findings
+
+
+def _outline(profile: Array) -> dict[str, float]:
+    found = shape(profile)
+    return {name: getattr(found, name) for name in ("height", "crest", "trough", "asymmetry")}
+
+
+def _with_scatter(
+    numbers: Callable[[Array], dict[str, float]], cycles: Array
+) -> dict[str, Estimate]:
+    """Numbers of the mean profile, with the scatter that batches of cycles give them."""
+    mean = cycles.mean(axis=0)
+    batches = np.array_split(cycles, min(_BATCHES, len(cycles)))
+    try:
+        moved = [numbers(mean + _STEP * (batch.mean(axis=0) - mean)) for batch in batches]
+    except ConvergenceError:  # at the very limit of steady waves
+        moved = []
+    return {
+        name: Estimate.from_repeats([m[name] / _STEP for m in moved], serial=True).at(value)
+        for name, value in numbers(mean).items()
+    }
+
+
+def _add_kinematics(
+    findings: Findings, average: HarmonicFit, cycles: Array, settings: WavesSettings
+) -> Wave | None:
+    """Under `auto`, a profile that no theory fits does not cost the run its other results."""
+    depth, g, closed = settings.depth, settings.g, settings.closed
+    try:
+        wave = measured_wave(
+            average, depth, g, settings.theory, findings, closed=closed, order=settings.order
+        )
+    except ConvergenceError as error:
+        if settings.theory != "auto":
+            raise
+        findings.flag("no_kinematics", f"There are no velocities, because {error}.")
+        findings.add(**{n: Estimate.of(nan, nan) for n in ("wavelength", "celerity", "u_crest")})
+        return None
+
+    def numbers(profile: Array, period: float = wave.period) -> dict[str, float]:
+        return wave_numbers(similar_wave(wave, profile, period, g, settings.order))
+
+    estimates, period = _with_scatter(numbers, cycles), findings.scalars["period"]
+    if isinstance(period, Estimate) and period.u > 0:
+        longer = numbers(cycles.mean(axis=0), wave.period + _STEP * period.u)
+        for name, estimate in estimates.items():
+            change = (longer[name] - estimate.value) / _STEP
+            estimate.parts["period_scatter"] = Part(change, period.dof)
+    findings.add(**estimates)
+    add_flow(findings, wave)
+    return wave
+
+
+def _add_crossings(findings: Findings, gauge: Signal, average: HarmonicFit, harmonics: int) -> None:
+    """Statistics of the single waves in the window, cleared of spikes and of fast noise."""
+    window = average.window
+    inside = gauge.between(window.start, window.end).finite()
+    fitted, level = (
+        average(inside.time),
+        average.mean + average.drift * (inside.time - window.middle),
+    )
+    rest = inside.values - fitted
+    rest[spike_samples(rest, 0.05 * float(np.ptp(fitted)))] = 0
+    eta = replace(inside, values=fitted + rest - level)
+    if (cutoff := 1.5 * max(harmonics, 6) / window.period) < 0.45 / inside.step:
+        eta = filtered(eta, cutoff, None)
+    deviation = float(eta.values.std())
+    waves = zero_crossings(eta.time, eta.values, 0.1 * deviation)
+    heights = np.sort(waves.height)[::-1] if waves.height.size else np.array([nan])
+    findings.add(
+        wave_count=waves.height.size,
+        height_mean=Estimate.from_repeats(waves.height, serial=True),
+        height_rms=float(np.sqrt(np.mean(heights**2))),
+        height_significant=heights[: max(1, round(heights.size / 3))].mean(),
+        height_max=heights[0],
+        Hm0=4 * deviation,
+        period_mean=waves.period.mean() if waves.period.size else nan,
+    )
+    findings.add_items("wave", **waves._asdict())
+
+
+def _add_gauges(
+    findings: Findings, averages: Sequence[HarmonicFit], positions: Sequence[float] | None
+) -> None:
+    if len(averages) < 2:
+        return
+    findings.add_items(
+        "gauge",
+        height=[shape(cycle_profiles(average).mean(axis=0)).height for average in averages],
+        A1=[average.amplitude(1) for average in averages],
+    )
+    if positions:
+        findings.add_items("gauge", position=positions)
+
+
+KIND = Kind(WavesSettings, reduce)
