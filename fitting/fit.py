@@ -12,6 +12,7 @@ from fitting.law import Law
 from reduction.arrays import Array
 from reduction.flags import Flag
 from reduction.result import finite
+from reduction.uncertainty import student
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Fit:
     used: Array
     flags: list[Flag]
     where: str | None = None
+    covariance: Any = None
+    scatter: float = 0.0
 
     def predict(self, at: Mapping[str, Any], *, published: bool = False) -> Array:
         """The right-hand side of the formula, at the variables' values in `at`."""
@@ -46,6 +49,25 @@ class Fit:
         return evaluate(
             self.law.formula.split("=")[1], {**self.law.defaults, **variables, **constants}
         )
+
+    def band(self, at: Mapping[str, Any], *, prediction: bool = False) -> tuple[Array, Array]:
+        """The 95 % band of `predict`; with `prediction`, that of one new run."""
+        logs = self.law.residuals == "log"
+        scale, back = (np.log, np.exp) if logs else (np.asarray, np.asarray)
+        values = {**self.law.defaults, **{name: np.asarray(at[name]) for name in at}}
+        values |= {name: c.value for name, c in self.constants.items()}
+        model, centre = self.law.formula.split("=")[1], scale(self.predict(at))
+        slopes = np.stack(
+            [
+                (scale(evaluate(model, values | {name: c.value + 1e-7})) - centre) / 1e-7
+                for name, c in self.constants.items()
+                if np.isfinite(c.u)
+            ],
+            axis=-1,
+        )
+        variance = ((slopes @ self.covariance) * slopes).sum(-1) + prediction * self.scatter**2
+        half = student(self.used.sum() - slopes.shape[-1]) * np.sqrt(variance)
+        return back(centre - half), back(centre + half)
 
     def to_dict(self) -> dict[str, Any]:
         """Flat numbers and flags, as `--json` prints them."""

@@ -49,4 +49,4 @@ def refit(name: str, source: str | Path | pd.DataFrame, *, where: str | None = N
         constants[key] = Fitted(
             p.value, u, p.value - half, p.value + half, law.constants[key].published
         )
-    return Fit(law, constants, pd.DataFrame(columns), used, [], where)
+    return Fit(law, constants, pd.DataFrame(columns), used, [], where, found.covar, found.redchi**0.5)
