@@ -22,13 +22,18 @@ from reduction.result import to_result
 from reduction.settings import Settings
 
 
-def reduce(name: str, source: Source, keys: Mapping[str, Any]) -> xr.Dataset:
-    """Reduce one recording as the kind of test `name`."""
+def reduce(
+    name: str, source: Source, keys: Mapping[str, Any], folder: Path | None = None
+) -> xr.Dataset:
+    """Reduce one recording as the kind of test `name`.
+
+    Relative paths in `keys` start from `folder`, and are recorded as typed.
+    """
     kind = get_kind(name)
     settings = kind.settings.parse(keys)
     label = str(source) if isinstance(source, str | Path) else ""
     try:
-        channels = _channels(kind, source, settings)
+        channels = _channels(kind, source, settings, folder or Path())
         findings = kind.reduce(channels, settings)
     except TanklabError as error:
         if label and label not in str(error):
@@ -49,14 +54,14 @@ def evaluate(name: str, keys: Mapping[str, Any]) -> xr.Dataset:
     return to_result(findings, {"model": name} | _provenance(inputs))
 
 
-def _channels(kind: Kind, source: Source, settings: Settings) -> Channels:
-    channels = acquire(read(source, settings), settings)
-    whole = settings.changed(start=None, end=None)
+def _channels(kind: Kind, source: Source, settings: Settings, folder: Path) -> Channels:
+    channels = acquire(read(source, settings, folder), settings)
+    whole = settings.changed(start=None, end=None, more_files=None)
     for key in kind.companions:
         if (path := getattr(settings, key)) is None:
             continue
         try:
-            companion = channels.companions[key] = acquire(read(path, whole), whole)
+            companion = channels.companions[key] = acquire(read(folder / path, whole), whole)
         except TanklabError as error:
             raise type(error)(f"{key}={path}: {error}") from error
         fresh = [flag for flag in companion.flags if flag not in channels.flags]

@@ -45,6 +45,12 @@ def split_list(value: Any) -> list[Any]:
     return list(value) if hasattr(value, "__iter__") else [value]
 
 
+def _without_paths(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_without_paths, value))
+    return str(value) if isinstance(value, Path) else value
+
+
 class Keys(BaseModel):
     """Build with `parse`. Checks across keys go in a model validator that raises ValueError."""
 
@@ -153,13 +159,20 @@ class Keys(BaseModel):
         return {name: value for name, value in self if isinstance(value, Role)}
 
     def files(self) -> dict[str, Path]:
-        """The other files that the keys refer to, by flat key."""
-        return {key: value for key, value in self._flatten().items() if isinstance(value, Path)}
+        """Every other file that the keys refer to, as typed, by flat key.
+
+        Where a key lists several, the later ones stand under `key.2` and so on.
+        """
+        files = {}
+        for key, value in self._flatten().items():
+            members = value if isinstance(value, tuple) else [value]
+            for number, path in enumerate([m for m in members if isinstance(m, Path)], 1):
+                files[key if number == 1 else f"{key}.{number}"] = path
+        return files
 
     def flat(self) -> dict[str, Any]:
         """Every key that has a value, defaults filled in, as JSON can hold it and `parse` reads."""
-        flat = self._flatten()
-        return flat | {key: str(path) for key, path in self.files().items()}
+        return {key: _without_paths(value) for key, value in self._flatten().items()}
 
     def assumed(self) -> list[str]:
         """The keys whose value is a default."""

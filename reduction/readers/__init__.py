@@ -1,16 +1,21 @@
 """Files in, recordings and tables out."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from reduction.errors import ReadError, suggest
+from reduction.errors import ReadError
+from reduction.readers.assembly import ask_for_clock, assemble
+from reduction.readers.binary import read_binary
+from reduction.readers.contents import Contents
+from reduction.readers.frames import from_dataset, from_frame
+from reduction.readers.names import find_channel
 from reduction.readers.options import ReadOptions
-from reduction.units import split_header, value_in
+
+__all__ = ["Source", "find_channel", "read", "read_table", "read_text", "survey"]
 
 Source: TypeAlias = str | Path | xr.Dataset | pd.DataFrame
 
@@ -35,28 +40,51 @@ def read_text(path: Path) -> str:
         raise ReadError(f"{path}: {error.strerror}") from None
 
 
-def find_channel(recording: Mapping[Any, Any], name: str) -> str:
-    """The name under which a recording holds the channel that the user calls `name`."""
-    if name in recording:
-        return name
-    raise ReadError(f"no channel '{name}'; {suggest(name, map(str, recording))}")
-
-
-def read(source: Source, options: ReadOptions) -> xr.Dataset:
-    """A recording: one variable a channel, with `units`, on a coordinate of time in seconds."""
+def survey(
+    source: Source,
+    options: ReadOptions,
+    folder: Path | None = None,
+    wanted: Collection[str] | None = None,
+) -> xr.Dataset:
+    """As `read`, but a file with no clock at all is no error."""
     if isinstance(source, xr.Dataset):
-        return source
-    frame = source if isinstance(source, pd.DataFrame) else read_table(Path(source))
-    columns = {}
-    for header in frame:
-        name, unit = split_header(str(header))
-        columns[name] = ("time", frame[header].to_numpy(float), {"units": unit})
-    clock = options.time or next((n for n in columns if n.lower() in ("time", "t")), None)
-    if clock:
-        _, values, attrs = columns.pop(find_channel(columns, clock))
-        time = values * value_in(f"1 {attrs['units']}", "s")
-    if options.rate:
-        time = np.arange(len(frame)) / options.rate
-    elif not clock:
-        raise ReadError("no time column was found; give rate= or time=")
-    return xr.Dataset(columns, {"time": ("time", time, {"units": "s"})}, {"format": "text"})
+        files = {"": from_dataset(source)}
+    elif isinstance(source, pd.DataFrame):
+        files = {"": from_frame(source)}
+    else:
+        files = {"": _contents(Path(source), options, wanted)}
+    for path in options.more_files or ():
+        files[path.name] = _contents((folder or Path()) / path, options, None)
+    try:
+        return assemble(files, options)
+    except ReadError as error:
+        raise _placed(source, str(error)) from None
+
+
+def read(
+    source: Source,
+    options: ReadOptions,
+    folder: Path | None = None,
+    wanted: Collection[str] | None = None,
+) -> xr.Dataset:
+    """A recording: one variable a channel, with `units`, on a coordinate of time in seconds.
+
+    Relative paths in `options` start from `folder`. Channels that are not `wanted` may be left out.
+    """
+    recording = survey(source, options, folder, wanted)
+    if not recording.coords:
+        raise _placed(source, f"no time column was found; {ask_for_clock(recording)}")
+    return recording
+
+
+def _placed(source: Source, message: str) -> ReadError:
+    return ReadError(f"{source}: {message}" if isinstance(source, str | Path) else message)
+
+
+def _contents(path: Path, options: ReadOptions, wanted: Collection[str] | None) -> Contents:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4096)
+    except OSError as error:
+        raise ReadError(f"{path}: {error.strerror}") from None
+    return read_binary(path, head, options) or from_frame(read_table(path))
