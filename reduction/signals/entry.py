@@ -1,0 +1,134 @@
+"""Where a falling body's record first meets the water, and the free fall that leads up to it."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from reduction.arrays import Array
+from reduction.signals.quality import spike_samples, stretches
+from reduction.signals.signal import Signal
+from reduction.signals.smoothing import running_mean, white_noise
+
+LEAST_SHARE = 0.07  # of the record's largest excursion, for a pulse to count as the entry
+SHORTEST_PULSE = 3e-4  # s
+HOLD = 0.03  # s for which a peak must stand; a second blow comes later than this
+SHORTEST_FALL = 0.015  # s, a drop of 1 mm
+_LEAD_IN = 6  # samples
+
+
+class Blow(NamedTuple):
+    """Indices of the first sample clear of the noise and of the peak; its sign and rough height."""
+
+    first: int
+    peak: int
+    sign: int
+    height: float
+
+
+@dataclass(frozen=True)
+class Fall:
+    """An accelerometer's free fall. `sign` is that of an impact, and `rest` the level before."""
+
+    release: float
+    settled: float
+    sign: int
+    rest: Array
+
+
+def despiked(signal: Signal) -> tuple[Signal, Array]:
+    """The signal with spikes bridged over, and their times.
+
+    Only what is too short to be an impact counts, so at a low rate a lone sample stays, unless it
+    comes long before anything else happens.
+    """
+    y = signal.values
+    mask = spike_samples(y, floor=0.02 * float(np.ptp(y)))
+    away = abs(y - np.median(y[: max(_LEAD_IN, y.size // 50)]))
+    rest = np.where(running_mean(mask.astype(float), 9) > 0.01, 0, away)
+    loud = signal.time[np.argmax(rest > 0.5 * rest.max())]
+    for first, last in zip(*stretches(mask), strict=True):
+        brief = last - first <= 2 and (last - first) * signal.step < SHORTEST_PULSE
+        early = signal.time[last - 1] < loud - 0.5 and rest.max() > 12 * white_noise(y)
+        mask[first:last] = brief or early
+    if not mask.any():
+        return signal, signal.time[:0]
+    bridged = np.interp(signal.time, signal.time[~mask], y[~mask])
+    return replace(signal, values=bridged), signal.time[mask]
+
+
+def find_entry(signal: Signal, *, weighs: bool, sign: int = 0) -> Blow | None:
+    """The first blow of either sign, or of `sign`, that is more than the rattle of the release.
+
+    `weighs` says that the sensor feels the body's weight, and so steps to a new level on release.
+    """
+    y = running_mean(signal.values, SHORTEST_PULSE / signal.step)
+    largest = float(abs(y - np.median(y[:_LEAD_IN])).max())
+    begin, hold = 0, max(2, round(HOLD / signal.step))
+    noise = white_noise(signal.values) / np.sqrt(max(1, SHORTEST_PULSE / signal.step))
+    while blow := _next_blow(y, begin, max(LEAST_SHARE * largest, 6 * noise), hold):
+        after = (y[blow.first :] - y[blow.peak]) * blow.sign + blow.height
+        larger = int(np.argmax(abs(after) > 1.8 * blow.height))
+        own = after[: larger or None][: blow.peak - blow.first + hold]
+        step = weighs and larger > 4 and np.median(after[larger // 2 : larger]) > 0.45 * blow.height
+        rattle = blow.height < 0.3 * largest and abs(own.sum()) < 0.1 * abs(own).sum()
+        if not (step or rattle or blow.sign == -sign):
+            return blow
+        begin = blow.peak + (min(hold, larger // 3) if larger else hold)
+    return None
+
+
+def _next_blow(y: Array, begin: int, least: float, hold: int) -> Blow | None:
+    """The first departure from all that went before it, followed up to a peak that stands."""
+    y = y[begin:]
+    found = _departure(y, least)
+    if found is None:
+        return None
+    first, level = found
+    away = abs(y[first:] - level)
+    records = np.flatnonzero(away > np.maximum.accumulate(np.r_[0, away[:-1]]))
+    # A slow pulse has to stand for longer, in proportion to the time that it took to rise.
+    stands = np.diff(records, append=np.inf) > np.maximum(hold, 3 * records)
+    top = records[np.argmax(stands)]
+    signed = y[first : first + top + 1] - level
+    sign = int(np.sign(signed[np.argmax(abs(signed) > 0.6 * away[top])]))
+    top = np.argmax(sign * signed)
+    return Blow(begin + first, begin + first + int(top), sign, float(away[top]))
+
+
+def _departure(y: Array, least: float) -> tuple[int, float] | None:
+    """The first sample that is `least`, and 6 standard deviations, from the mean before it.
+
+    Both are taken over the first 70 % of the samples so far, which the rise has not yet touched.
+    """
+    if y.size <= _LEAD_IN:
+        return None
+    x, count = y - y[0], np.arange(1, y.size + 1)
+    mean = np.cumsum(x) / count
+    spread = np.sqrt(np.maximum(np.cumsum(x**2) / count - mean**2, 0))
+    past = (0.7 * (count - 1)).astype(int)
+    out = abs(x - mean[past]) > np.maximum(least, 6 * spread[past])
+    out[:_LEAD_IN] = False
+    first = int(np.argmax(out))
+    return (first, float(mean[past[first]] + y[0])) if first else None
+
+
+def find_fall(signal: Signal, g: float) -> Fall | None:
+    """The first stretch that reads about g less than at rest, and ends in a blow the other way."""
+    time, samples = signal.time, SHORTEST_FALL / signal.step
+    rest = np.median(signal.values[: max(_LEAD_IN, round(2 * samples))])
+    y = running_mean(signal.values - rest, samples / 2) / g
+    found = []
+    for sign in (1, -1):
+        for first, last in zip(*stretches(sign * y < -0.4), strict=True):
+            after = sign * y[last : last + round(4 * samples) + 2]
+            falling = last - first > samples and 0.6 < -sign * np.median(y[first:last]) < 1.25
+            if falling and first > _LEAD_IN and after.size and after.max() > 0.3:
+                found.append((int(first), int(last), sign))
+                break
+    if not found:
+        return None
+    first, last, sign = min(found)
+    margin = min(round(samples), first // 3)
+    at_rest = signal.values[max(0, first - margin - round(0.2 / signal.step)) : first - margin]
+    return Fall(time[first - margin], time[first + (last - first) // 3], sign, at_rest)
