@@ -1,5 +1,6 @@
 """The panels that the pictures of steady oscillations share."""
 
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -18,8 +19,12 @@ def record_panel(ax: Axes, result: xr.Dataset, name: str) -> None:
 
 
 def residual_panel(ax: Axes, result: xr.Dataset, name: str) -> None:
-    """What the fit leaves in the window."""
+    """What the fit leaves in the window. Spikes run off the scale."""
     measured = result[f"{name}_measured"]
-    ax.plot(result[f"{name}_time"], measured - result[f"{name}_fitted"], **MEASURED)
+    residual = (measured - result[f"{name}_fitted"]).to_numpy()
+    ax.plot(result[f"{name}_time"], residual, label="residual", **MEASURED)
+    usual = 3 * np.nanquantile(abs(residual), 0.98)
+    if 0 < usual < np.nanmax(abs(residual)):
+        ax.set_ylim(-usual, usual)
     ax.set(xlabel=label("time"), ylabel=label("residual", measured.attrs["units"]))
     ax.margins(x=0)

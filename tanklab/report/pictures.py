@@ -1,31 +1,111 @@
 """Draw figures off screen and save them."""
 
+import io
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+import matplotlib as mpl
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
-from tanklab.files import replacing
+from tanklab.files import replacing, safe_name
 from tanklab.report import kind_module
+from tanklab.report.fonts import choose_fonts
+from tanklab.report.plotted import plotted
+from tanklab.report.sheets import csv_text
 from tanklab.report.style import COLUMN_WIDTH, Plot, mark_simulated, style
 
+PRINT_DPI, SCREEN_DPI = 300, 110
+# Without dates, the same data give the same bytes.
+_METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)  # fonts' own dates
 
-def save_plot(plot: Plot, folder: Path, *, simulated: bool = False) -> None:
-    """Save one figure under its name."""
-    with style():
-        figure = Figure((COLUMN_WIDTH, 1 + 2 * plot.panels), layout="constrained")
+
+@dataclass(frozen=True)
+class Rendered:
+    """A figure's files by their ending, and whether a font was wanting."""
+
+    files: dict[str, bytes]
+    lacks_font: bool
+
+
+def render_plot(plot: Plot, *, simulated: bool = False) -> Rendered:
+    """One figure as PDF, SVG and PNG, with a CSV of what it plots."""
+    size = COLUMN_WIDTH, 0.7 + 1.8 * plot.panels
+    with _drawn(plot, size, PRINT_DPI, simulated) as (figure, axes, fonts):
+        files = {"csv": csv_text(plotted(axes)).encode("utf-8-sig")}
+        for ending, metadata in _METADATA.items():
+            figure.savefig(stream := io.BytesIO(), format=ending, metadata=metadata, dpi=PRINT_DPI)
+            files[ending] = stream.getvalue()
+    return Rendered(files, None in fonts)
+
+
+def render_diagnostic(result: xr.Dataset, *, simulated: bool = False) -> Rendered:
+    """The picture of one run, as a PNG of few colours, which is small enough to embed."""
+    module = kind_module(result.attrs["kind"])
+    plot = Plot("", "", partial(module.diagnostic, result), module.PANELS)
+    size = 2.2 * COLUMN_WIDTH, 1.5 * plot.panels
+    simulated = simulated or bool(result.attrs.get("simulated"))
+    with _drawn(plot, size, SCREEN_DPI, simulated, as_list=True) as (figure, _, fonts):
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
+    few = image.convert("RGB").quantize(48, Image.Quantize.MAXCOVERAGE)
+    few.save(stream := io.BytesIO(), "png")
+    return Rendered({"png": stream.getvalue()}, None in fonts)
+
+
+@contextmanager
+def _drawn(
+    plot: Plot, size: tuple[float, float], dpi: int, simulated: bool, *, as_list: bool = False
+) -> Iterator[tuple[Figure, list[Axes], set[str | None]]]:
+    """The figure laid out once for all formats, and made taller by its legends."""
+    with style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(size, dpi, layout="constrained")
+        canvas = FigureCanvasAgg(figure)
         axes = list(figure.subplots(plot.panels, squeeze=False)[:, 0])
-        plot.draw(axes if plot.panels > 1 else axes[0])
+        plot.draw(axes if as_list or plot.panels > 1 else axes[0])
         if simulated:
             mark_simulated(axes[0])
-        with replacing(folder / f"{plot.name}.png") as scratch:
-            figure.savefig(scratch, format="png", dpi=200)
+        for ax in axes:
+            ax.get_xticklabels(), ax.get_yticklabels()  # makes them, so that they get a font
+        fonts = choose_fonts(figure)
+        if any(font and not font.lower().endswith(".ttf") for font in fonts):
+            mpl.rcParams["pdf.fonttype"] = 3  # only TrueType can be embedded as it is
+        legends = filter(None, (ax.get_legend() for ax in axes))
+        extra = sum(legend.get_window_extent(canvas.get_renderer()).height for legend in legends)
+        figure.set_figheight(size[1] + extra / dpi)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        yield figure, axes, fonts
 
 
-def save_diagnostic(result: xr.Dataset, path: Path) -> None:
-    """Save the picture of one run as a PNG."""
-    module = kind_module(result.attrs["kind"])
-    with style(), replacing(path) as scratch:
-        figure = Figure((2 * COLUMN_WIDTH, 1.7 * module.PANELS), layout="constrained")
-        module.diagnostic(result, list(figure.subplots(module.PANELS, squeeze=False)[:, 0]))
-        figure.savefig(scratch, format="png", dpi=130)
+def save_plot(plot: Plot, folder: Path, *, simulated: bool = False) -> Rendered:
+    """Save one figure under its name."""
+    rendered = render_plot(plot, simulated=simulated)
+    for ending, content in rendered.files.items():
+        _write(folder / f"{safe_name(plot.name)}.{ending}", content)
+    return rendered
+
+
+def save_diagnostic(result: xr.Dataset, path: Path) -> Rendered:
+    """Save the picture of one run."""
+    rendered = render_diagnostic(result)
+    _write(path, rendered.files["png"])
+    return rendered
+
+
+def _write(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

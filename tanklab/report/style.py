@@ -1,16 +1,19 @@
 """One style for all figures: a journal column wide, and legible in greyscale and to any eye."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
+from unicodedata import east_asian_width
 
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 
 from reduction.registry import registry
+from tanklab.report.fonts import USUAL_FONT, choose_fonts
 
 COLUMN_WIDTH = 3.4  # inches
 # Okabe and Ito's colours. Every series also differs in marker and in dashes.
@@ -20,12 +23,15 @@ DASHES: tuple[Any, ...] = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7
 MEASURED: dict[str, Any] = {"color": "#8a8a8a", "linewidth": 0.6}
 BAND: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.2, "linewidth": 0}
 
+_LEGEND_POINTS = 8
 _RC: Any = {
-    "font.size": 8,
-    "axes.titlesize": 8,
+    "font.family": [USUAL_FONT, "DejaVu Sans"],
+    "font.size": 9,
+    "mathtext.fontset": "stix",
+    "axes.titlesize": 9,
     "axes.linewidth": 0.6,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.limits": (-5, 7),
+    "axes.formatter.useoffset": False,
     "lines.linewidth": 1.0,
     "lines.markersize": 3.5,
     "lines.markeredgewidth": 0.7,
@@ -33,7 +39,7 @@ _RC: Any = {
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
-    "legend.fontsize": 7,
+    "legend.fontsize": _LEGEND_POINTS,
     "legend.frameon": False,
     "pdf.fonttype": 42,
     "svg.hashsalt": "tanklab",
@@ -67,7 +73,12 @@ def styled(draw: Callable[_Arguments, _Drawn]) -> Callable[_Arguments, _Drawn]:
     @wraps(draw)
     def in_style(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Drawn:
         with style():
-            return draw(*args, **kwargs)
+            drawn = draw(*args, **kwargs)
+        for ax in drawn if isinstance(drawn, list) else [drawn]:
+            if isinstance(ax, Axes):
+                for part in filter(None, (ax.get_legend(), ax.xaxis.label, ax.yaxis.label)):
+                    choose_fonts(part)
+        return drawn
 
     return in_style
 
@@ -126,18 +137,25 @@ def legend(ax: Axes) -> None:
     labels = ax.get_legend_handles_labels()[1]
     if not labels:
         return
-    plain = max(len(text.translate(dict.fromkeys(map(ord, "$\\{}_^")))) for text in labels)
-    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    plain = max(map(_letters, labels))
+    points = 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=max(1, int(1.05 * inches / (0.42 + 0.052 * plain))),
+        ncols=max(1, int(1.08 * points / _LEGEND_POINTS / (3.2 + 0.44 * plain))),
+        handlelength=1.8,
         borderaxespad=0.2,
         borderpad=0.1,
         columnspacing=1.0,
         handletextpad=0.4,
         labelspacing=0.25,
     )
+
+
+def _letters(label: str) -> int:
+    """About how many letters wide a label is; a Japanese one counts as two."""
+    bare = re.sub(r"\\mathrm|[$\\{}_^]", "", re.sub(r"\\(?!mathrm)[A-Za-z]+", "x", label))
+    return sum(1 + (east_asian_width(letter) in "WF") for letter in bare)
 
 
 def groups(
@@ -170,6 +188,10 @@ def error_bars(rows: pd.DataFrame, name: str) -> Any:
     return [abs(rows[name] - rows[f"{name}_{end}"]).fillna(0).to_numpy() for end in ("lo", "hi")]
 
 
+def _shown(column: pd.Series) -> pd.Series:
+    return column if column.dtype.kind in "fiub" else column.map(literal)
+
+
 def points(
     ax: Axes, table: pd.DataFrame, x: str, y: str, by: str | Sequence[str] | None = None
 ) -> list[pd.DataFrame]:
@@ -180,11 +202,11 @@ def points(
     series = []
     for index, (text, rows) in enumerate(groups(table, by)):
         bars = {"xerr": error_bars(rows, x), "yerr": error_bars(rows, y), "elinewidth": 0.6}
-        ax.errorbar(rows[x], rows[y], label=text or None, **bars, **marker(index))
+        ax.errorbar(_shown(rows[x]), _shown(rows[y]), label=text or None, **bars, **marker(index))
         series.append(rows)
     if "status" in table and len(doubted := table[table["status"] == "flagged"]):
         ring: Any = {"ms": 7.5, "mfc": "none", "mec": "#777777", "mew": 0.4}
-        ax.plot(doubted[x], doubted[y], "o", label="flagged", **ring)
+        ax.plot(_shown(doubted[x]), _shown(doubted[y]), "o", label="flagged", **ring)
     ax.set(xlabel=label(x), ylabel=label(y))
     return series
 
@@ -197,7 +219,7 @@ def against(
     by: str | Sequence[str] | None = None,
     ax: Axes | None = None,
     *,
-    units: Mapping[str, str] | None = None,
+    units: Mapping[str, str | None] | None = None,
     logx: bool = False,
     logy: bool = False,
 ) -> Axes:
@@ -220,5 +242,5 @@ def shade_window(ax: Axes, start: float, end: float, text: str | None = "window"
 
 def mark_simulated(ax: Axes) -> None:
     """Say beside the axes that the data are simulated."""
-    look: Any = {"rotation": 270, "va": "center", "color": COLOURS[2], "fontsize": 7}
+    look: Any = {"rotation": 270, "va": "center", "color": COLOURS[2], "fontsize": 8}
     ax.annotate("simulated data", (1, 0.5), (3, 0), "axes fraction", "offset points", **look)
