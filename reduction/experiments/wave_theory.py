@@ -11,10 +11,11 @@ from reduction.models.wave import judge_wave
 from reduction.physics.dean import DeanWave, fit_surface, refit_surface
 from reduction.physics.linear import linear_wave, require_water
 from reduction.physics.profile import phase_lead, rms_difference, shape, significant
-from reduction.physics.samples import MOST_HARMONICS
-from reduction.physics.stream import steady_wave
+from reduction.physics.samples import MOST_HARMONICS, steadied
+from reduction.physics.stream import nearest_steady_wave, steady_wave
 from reduction.physics.wave import StreamWave, Wave
 from reduction.signals.harmonics import HarmonicFit, Window, fit_harmonics, resolved_harmonics
+from reduction.signals.plateaus import ENOUGH_CYCLES
 from reduction.signals.signal import Signal
 
 Theory = Literal["auto", "linear", "stream", "dean"]
@@ -22,6 +23,7 @@ Theory = Literal["auto", "linear", "stream", "dean"]
 # R.m.s. distances between two surfaces, over the height.
 SAME_PROFILE = 0.005
 OTHER_PROFILE = 0.02
+LOWEST_CREST = 0.49  # of the height
 
 
 def phase_average(signal: Signal, window: Window) -> HarmonicFit:
@@ -63,12 +65,25 @@ def measured_wave(
     """
     profile, period = cycle_profiles(fit).mean(axis=0), fit.window.period
     require_water(shape(profile).trough, depth)
+    _flag_upside_down(findings, profile, period, depth, g)
     if theory == "auto":
         theory = choose_theory(profile, period, depth, g, closed=closed)
-    wave = theory_wave(theory, profile, period, depth, g, closed=closed, order=order)
+    surface = profile
+    if theory == "dean" and fit.window.cycles < ENOUGH_CYCLES:
+        surface = _short_surface(fit, profile, depth, g, closed)
+    wave = theory_wave(theory, surface, period, depth, g, closed=closed, order=order)
     _flag_profile(findings, fit, profile, wave)
     judge_wave(findings, wave)
     return wave
+
+
+def _short_surface(fit: HarmonicFit, profile: Array, depth: float, g: float, closed: bool) -> Array:
+    """The surface of too few cycles to average the noise away. One cannot tell drift from shape."""
+    window, count = fit.window, fit.harmonics.size
+    tau = (np.arange(4 * count) + 0.5 - 2 * count) * window.period / (4 * count)
+    eta = fit(window.middle + tau) - fit.drift * tau * (window.cycles > 1)
+    turn = np.exp(1j * window.omega * tau)
+    return steadied(turn, eta, profile, count, window.period, depth, g, closed=closed)
 
 
 def choose_theory(profile: Array, period: float, depth: float, g: float, *, closed: bool) -> Theory:
@@ -113,6 +128,26 @@ def similar_wave(
         closed = wave.current != 0
         return theory_wave("stream", profile, period, wave.depth, g, closed=closed, order=order)
     return linear_wave(profile, period, wave.depth, g)
+
+
+def _flag_upside_down(
+    findings: Findings, profile: Array, period: float, depth: float, g: float
+) -> None:
+    """Free harmonics can flatten a crest too, but seldom into the mirror image of a steady wave."""
+    outline = shape(profile)
+    if (share := outline.crest / outline.height) > LOWEST_CREST:
+        return
+    try:
+        steady = nearest_steady_wave(outline.height, depth, period, g)
+    except ConvergenceError:
+        return
+    mirrored = steady.delayed(-phase_lead(-profile, steady.harmonics) / (2 * np.pi) * period)
+    if rms_difference(-profile, mirrored.harmonics) < rms_difference(profile, profile[:1]) / 2:
+        findings.flag(
+            "upside_down",
+            f"The crest is {share:.0%} of the height (limit {LOWEST_CREST:.0%}), and the profile "
+            "is that of a wave turned over. If the gauge reads downwards, give elevation_gain=-1.",
+        )
 
 
 def _flag_profile(findings: Findings, fit: HarmonicFit, profile: Array, wave: Wave) -> None:

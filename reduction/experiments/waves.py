@@ -5,7 +5,6 @@ Levels count from each gauge's mean there, which takes off its offset and any se
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from math import nan
 
 import numpy as np
@@ -23,16 +22,14 @@ from reduction.experiments.wave_theory import (
 )
 from reduction.experiments.waves_reflection import add_reflection, flag_unlike_gauges
 from reduction.experiments.waves_settings import WavesSettings
+from reduction.experiments.waves_statistics import add_statistics
 from reduction.findings import Findings
 from reduction.models.wave import add_flow, add_profile, wave_numbers
+from reduction.models.wave_terms import add_terms
 from reduction.physics.linear import LinearWave
 from reduction.physics.profile import shape
 from reduction.physics.wave import Wave
-from reduction.signals.crossings import zero_crossings
-from reduction.signals.filters import filtered
 from reduction.signals.harmonics import HarmonicFit
-from reduction.signals.quality import spike_samples
-from reduction.signals.signal import Signal
 from reduction.uncertainty import Estimate, Part
 
 _BATCHES = 12
@@ -51,7 +48,7 @@ def reduce(channels: Channels, settings: WavesSettings) -> Findings:
         add_reflection(findings, averages, settings, linear=isinstance(wave, LinearWave))
     else:
         flag_unlike_gauges(findings, averages)
-    _add_crossings(findings, gauges[0], averages[0], cycles.shape[1])
+    add_statistics(findings, gauges[0], averages[0], cycles.shape[1])
     findings.add_in("m", mean=averages[0].mean)
     add_harmonics(findings, fits[0], "m", fits[0])
     _add_gauges(findings, averages, settings.positions)
@@ -107,37 +104,10 @@ def _add_kinematics(
         for name, estimate in estimates.items():
             change = (longer[name] - estimate.value) / _STEP
             estimate.parts["period_scatter"] = Part(change, period.dof)
-    findings.add(**estimates)
+    findings.add(**{name: estimates[name].at(value) for name, value in wave_numbers(wave).items()})
     add_flow(findings, wave)
+    add_terms(findings, wave, average.window.middle)
     return wave
-
-
-def _add_crossings(findings: Findings, gauge: Signal, average: HarmonicFit, harmonics: int) -> None:
-    """Statistics of the single waves in the window, cleared of spikes and of fast noise."""
-    window = average.window
-    inside = gauge.between(window.start, window.end).finite()
-    fitted, level = (
-        average(inside.time),
-        average.mean + average.drift * (inside.time - window.middle),
-    )
-    rest = inside.values - fitted
-    rest[spike_samples(rest, 0.05 * float(np.ptp(fitted)))] = 0
-    eta = replace(inside, values=fitted + rest - level)
-    if (cutoff := 1.5 * max(harmonics, 6) / window.period) < 0.45 / inside.step:
-        eta = filtered(eta, cutoff, None)
-    deviation = float(eta.values.std())
-    waves = zero_crossings(eta.time, eta.values, 0.1 * deviation)
-    heights = np.sort(waves.height)[::-1] if waves.height.size else np.array([nan])
-    findings.add(
-        wave_count=waves.height.size,
-        height_mean=Estimate.from_repeats(waves.height, serial=True),
-        height_rms=float(np.sqrt(np.mean(heights**2))),
-        height_significant=heights[: max(1, round(heights.size / 3))].mean(),
-        height_max=heights[0],
-        Hm0=4 * deviation,
-        period_mean=waves.period.mean() if waves.period.size else nan,
-    )
-    findings.add_items("wave", **waves._asdict())
 
 
 def _add_gauges(

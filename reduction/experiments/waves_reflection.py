@@ -9,9 +9,11 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError
+from reduction.experiments.wave_theory import cycle_profiles
 from reduction.experiments.waves_settings import WavesSettings
 from reduction.findings import Findings
 from reduction.physics.dispersion import wavenumber
+from reduction.physics.profile import shape
 from reduction.physics.reflection import separability, two_waves
 from reduction.physics.stream import nearest_steady_wave
 from reduction.signals.harmonics import HarmonicFit
@@ -79,7 +81,7 @@ def add_reflection(
     if not _flag_spacing(findings, split):
         findings.add(**{name: Estimate.of(nan, nan) for name in _NAMES})
         return
-    split, rival = _with_dispersion(split, window.period, settings, linear)
+    split, rival = _with_dispersion(split, fits[0], settings, linear)
     estimates = _estimates(split, rival)
     findings.add(**dict(zip(_NAMES, estimates, strict=True)))
     if len(fits) > 2:
@@ -89,7 +91,7 @@ def add_reflection(
 
 
 def _with_dispersion(
-    split: _Split, period: float, settings: WavesSettings, linear: bool
+    split: _Split, first: HarmonicFit, settings: WavesSettings, linear: bool
 ) -> tuple[_Split, _Split | None]:
     """The split to use, and a rival that the gauges cannot rule out.
 
@@ -99,7 +101,10 @@ def _with_dispersion(
     if settings.theory == "linear":
         return split, None
     amplitude, _, reflection = split.values
-    height, water = 2 * amplitude, (settings.depth, period, settings.g)
+    # Towards breaking the first harmonic stops growing, so the measured shape gives the start.
+    profile = cycle_profiles(first).mean(axis=0)
+    height = amplitude * (shape(profile).height / abs(profile[0]) if reflection < 0.3 else 2)
+    water = settings.depth, first.window.period, settings.g
     try:
         for _ in range(2):
             wave = nearest_steady_wave(height, *water, closed=settings.closed)

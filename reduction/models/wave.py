@@ -5,9 +5,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from reduction.arrays import Array
 from reduction.findings import Findings
 from reduction.keys import option, quantity
 from reduction.models import Model
+from reduction.models.wave_terms import add_terms
 from reduction.physics import dean, stream
 from reduction.physics.design import design_wave
 from reduction.physics.linear import linear_wave
@@ -74,6 +76,7 @@ def predict(inputs: WaveInputs) -> Findings:
     for name, value in values.items():
         findings.add(**{name: Estimate(value) if inputs.uncertainties else value})
     add_flow(findings, wave)
+    add_terms(findings, wave)
     judge_wave(findings, wave)
     return findings
 
@@ -108,7 +111,7 @@ def add_flow(findings: Findings, wave: Wave) -> None:
     findings.add_trace("u_under_crest", "z", wave.velocity(0.0, z, wave.crest_time)[0], "m/s")
 
 
-def add_profile(findings: Findings, name: str, harmonics: Any, crest_phase: float) -> None:
+def add_profile(findings: Findings, name: str, harmonics: Array, crest_phase: float) -> None:
     """Add one period of a surface, on `phase`, which is zero at the crest."""
     j = np.arange(1, harmonics.size + 1)
     eta = sampled(harmonics * np.exp(1j * j * (crest_phase - np.pi)), 2 * PHASES)[::2]

@@ -15,11 +15,7 @@ MOST_HARMONICS = 60
 def sampled_surface(
     time: Array, elevation: Array, period: float, depth: float, g: float, *, closed: bool
 ) -> tuple[Array, float]:
-    """The harmonics that stand out of the noise, and the r.m.s. of what they leave.
-
-    Noise on the few samples at a crest goes straight into its velocity. So where the samples differ
-    from a steady wave by white noise alone, that wave's surface is taken, which rests on them all.
-    """
+    """The harmonics that stand out of the noise, and the r.m.s. of what they leave."""
     if time.ndim != 1 or time.shape != elevation.shape:
         raise SettingsError("time and elevation must be one-dimensional and of one length")
     present = np.isfinite(time) & np.isfinite(elevation)
@@ -30,14 +26,35 @@ def sampled_surface(
     harmonics = _harmonics(turn, eta, count)
     if count >= 24:
         harmonics = harmonics[: significant(harmonics, _noise(harmonics[2 * count // 3 :]))]
+    harmonics = steadied(turn, eta, harmonics, count, period, depth, g, closed=closed)
+    return harmonics, float(np.std(eta - series(harmonics, turn).real))
+
+
+def steadied(
+    turn: Array,
+    eta: Array,
+    harmonics: Array,
+    count: int,
+    period: float,
+    depth: float,
+    g: float,
+    *,
+    closed: bool,
+) -> Array:
+    """The surface to take for samples at turn = exp(i w t) that resolve `count` harmonics.
+
+    Noise on the few samples at a crest goes straight into its velocity. So where the samples differ
+    from a steady wave by white noise alone, that wave's surface is taken, which rests on them all.
+    Otherwise `harmonics` stand.
+    """
+    if count < 8:
+        return harmonics
     try:
         steady = _steady_surface(turn, eta, harmonics, period, depth, g, closed)
     except ConvergenceError:
-        pass
-    else:
-        if count >= 8 and _is_white(_harmonics(turn, eta - series(steady, turn).real, count)):
-            harmonics = steady
-    return harmonics, float(np.std(eta - series(harmonics, turn).real))
+        return harmonics
+    left = _harmonics(turn, eta - series(steady, turn).real, count)
+    return steady if _is_white(left) else harmonics
 
 
 def _resolved(theta: Array) -> int:
@@ -74,13 +91,13 @@ def _steady_surface(
     turn: Array, eta: Array, guess: Array, period: float, depth: float, g: float, closed: bool
 ) -> Array:
     """The steady wave nearest to the samples, by least squares in height, phase and level."""
-    height, lead = shape(guess).height, None
-    for _ in range(4):
+    height, lead = shape(guess).height, 0.0
+    for attempt in range(4):
         wave = steady_wave(height, depth, period, g, closed=closed)
         lower = steady_wave(0.99 * height, depth, period, g, closed=closed, order=wave.order)
         terms, j = wave.harmonics, np.arange(1, wave.order + 1)
         growth = (terms - lower.harmonics) / (0.01 * height)
-        lead = phase_lead(guess, terms) if lead is None else lead
+        lead = lead if attempt else phase_lead(guess, terms)
         at = turn * np.exp(1j * lead)
         slopes = [series(growth, at).real, series(1j * j * terms, at).real, np.ones(eta.size)]
         rise, shift, _ = np.linalg.lstsq(np.transpose(slopes), eta - series(terms, at).real)[0]

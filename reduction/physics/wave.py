@@ -6,7 +6,7 @@ z points up from the mean water level, and the wave travels towards +x.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import pi
 from typing import Self
 
@@ -71,12 +71,12 @@ class Wave(ABC):
 
     def velocity(self, x: ArrayLike, z: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
         """(u, w)."""
-        u, w = _in_blocks(lambda *at: self._flow(*at, derivative=0), 2, x, z, t)
+        u, w = _in_blocks(partial(self._flow, derivative=0), 2, x, z, t)
         return u, w
 
     def acceleration(self, x: ArrayLike, z: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
         """(du/dt, dw/dt) at a fixed point, without the convective terms."""
-        du, dw = _in_blocks(lambda *at: self._flow(*at, derivative=1), 2, x, z, t)
+        du, dw = _in_blocks(partial(self._flow, derivative=1), 2, x, z, t)
         return du, dw
 
     @abstractmethod
@@ -135,7 +135,7 @@ class StreamWave(Wave):
         return np.where(dry, 0.0, u), np.where(dry, 0.0, image.imag - direct.imag)
 
 
-def _in_blocks(work: Callable[..., object], outputs: int, *inputs: ArrayLike) -> list[Array]:
+def _in_blocks(work: Callable[..., ArrayLike], outputs: int, *inputs: ArrayLike) -> list[Array]:
     arrays = np.broadcast_arrays(*(np.asarray(values, float) for values in inputs))
     results = np.empty((outputs, arrays[0].size))
     for start in range(0, arrays[0].size, _BLOCK):
