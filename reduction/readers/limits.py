@@ -8,6 +8,9 @@ MAX_CHANNELS = 10_000
 MAX_EXPANSION = 100
 FREE_BYTES = 128 * 10**6
 MAX_BYTES = 16 * 10**9
+# A library that takes more processor time than this over a binary file has stalled.
+CPU_SECONDS = 3.0
+CPU_SECONDS_PER_MB = 2.0
 
 
 def check_channels(count: int) -> None:

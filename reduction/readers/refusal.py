@@ -17,7 +17,17 @@ def refusing(path: Path, kind: str) -> Iterator[None]:
     except ReadError as error:
         raise ReadError(f"{path}: {error}") from None
     except MemoryError:
-        raise ReadError(f"{path}: there is not enough memory to read it") from None
+        cause = "its header claims far more than the file holds, or memory is short"
+        raise ReadError(f"{path}: this {kind} file cannot be loaded: {cause}") from None
     except Exception as error:  # on a damaged file, parsers raise every type there is
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise ReadError(f"{path}: this {kind} file is cut or damaged ({cause})") from error
+
+
+def require_bytes(path: Path, end: int, what: str = "its header") -> None:
+    """Refuse a file that ends before `end`."""
+    size = path.stat().st_size
+    if end > size:
+        raise ReadError(
+            f"it is cut or damaged: {what} claims data up to byte {end:,}, and it ends at {size:,}"
+        )
