@@ -15,10 +15,10 @@ from reduction.readers.refusal import refusing
 
 # How the file starts, the format's name, and the module whose `read(path, options)` reads it.
 _FORMATS = [
-    (rb"MATLAB \d\.\d MAT-file|.{124}(\0[\1\2]IM|[\1\2]\0MI)", "MATLAB", "mat"),
-    (rb"[\0\1\n\x14\x1e(23]\0\0\0.{8}[\0\1]\0\0\0.\0\0\0[A-Za-z]\w*\0", "MATLAB", "mat"),
+    (rb"MATLAB \d\.\d MAT-file|.{124}(\0[\x01\x02]IM|[\x01\x02]\0MI)", "MATLAB", "mat"),
+    (rb"[\0\x01\n\x14\x1e(23]\0\0\0.{8}[\0\x01]\0\0\0.\0\0\0[A-Za-z]\w*\0", "MATLAB", "mat"),
     (rb"(.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n", "HDF5", "hdf5"),
-    (rb"CDF[\1\2]", "NetCDF", "netcdf"),
+    (rb"CDF[\x01\x02]", "NetCDF", "netcdf"),
     (rb"TDSm", "TDMS", "tdms"),
     (rb"[\x94-\x99]\x13", "catman", "catman"),
     (rb'"[ -~]{8,20}"\r\n"\d\d\.\d\d *"\r\n', "Kyowa KS2", "ks2"),
@@ -31,13 +31,17 @@ _UNPACK = "unpack it first"
 # How the file starts, what it is, and what to do.
 _UNSUPPORTED = [
     (rb"\xd0\xcf\x11\xe0", "an old Excel (.xls), encrypted or other OLE file", "save it as xlsx"),
-    (rb"\x80[\2-\5]", "a Python pickle, which could run code", "save the data as CSV or NetCDF"),
+    (
+        rb"\x80[\x02-\x05]",
+        "a Python pickle, which could run code",
+        "save the data as CSV or NetCDF",
+    ),
     (rb"\x93NUMPY", "a NumPy .npy file", _EXPORT),
     (rb"PAR1[\0\x15]", "a Parquet file", _EXPORT),
     (rb"ARROW1\0|FEA1", "an Arrow (Feather) file", _EXPORT),
     (rb"SQLite format 3\0", "an SQLite database", _EXPORT),
-    (rb"\x0e\3\x13\1", "an HDF4 file", "convert it with h4toh5"),
-    (rb"CDF\5", "a NetCDF file of the kind CDF-5", "convert it with nccopy -k nc4"),
+    (rb"\x0e\x03\x13\x01", "an HDF4 file", "convert it with h4toh5"),
+    (rb"CDF\x05", "a NetCDF file of the kind CDF-5", "convert it with nccopy -k nc4"),
     (rb"TDSh", "the index of a TDMS file", "give the .tdms file itself"),
     (rb".{0,200}<usi:tdm", "the header of an NI TDM/TDX file", "save it as TDMS"),
     (rb"[\x88-\x93]\x13", "a catman file from before version 5.0", "save it again in catman"),
@@ -45,8 +49,8 @@ _UNSUPPORTED = [
     (rb"\|CF,\d", "an imc FAMOS file", _EXPORT),
     (rb"\$Common\s", "a Graphtec GBD file", _EXPORT),
     (rb"%WDF", "a Yokogawa WDF file", _EXPORT),
-    (rb"\2P.\0", "a C3D motion capture file", "export it as TSV"),
-    (rb"\xa5[\5\n]", "a Nortek instrument's file", "export it as text or NetCDF"),
+    (rb"\x02P.\0", "a C3D motion capture file", "export it as TSV"),
+    (rb"\xa5[\x05\n]", "a Nortek instrument's file", "export it as text or NetCDF"),
     (rb"RIFF.{4}WAVE", "a WAV file", _EXPORT),
     (rb"%PDF-", "a PDF document", "give the logger's own file"),
     (rb"\x89PNG|\xff\xd8\xff", "a picture", "give the logger's own file"),
@@ -75,7 +79,7 @@ def read_binary(path: Path, head: bytes, options: ReadOptions) -> Contents | Non
     for start, kind, advice in _UNSUPPORTED:
         if re.match(start, head, re.DOTALL):
             raise _unsupported(path, kind, advice)
-    if head.startswith(b"PK\3\4"):
+    if head.startswith(b"PK\x03\x04"):
         _require_xlsx(path)
     return None
 
