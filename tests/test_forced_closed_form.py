@@ -210,3 +210,8 @@ def test_water_follows_the_ittc_tables(temperature, fresh, viscosity, sea):
 def test_temperature_sets_the_water():
     result = reduce(record(), temperature=15, salinity=35)
     assert values(result, "Cd", "Re") == pytest.approx([7 / 1.026, 0.025 * OMEGA / 1.1892e-6], 2e-4)
+
+
+def test_a_note_tells_when_a_harmonic_of_the_force_is_the_motions():
+    assert "harmonic 3 gives" in reduce(record(third=0.02)).attrs["notes"]
+    assert "harmonic" not in reduce(record()).attrs["notes"]

@@ -56,3 +56,11 @@ def test_intervals_cover_the_truth(trials, name):
 
 def test_sound_runs_raise_no_flag(trials):
     assert set().union(*(codes(result) for result, *_ in trials)) == set()
+
+
+def test_the_ramps_of_a_short_run_stay_out_of_its_window():
+    rng = np.random.default_rng(2)
+    for _ in range(10):
+        run = oscillate(rng, 1.1, 7, 0.05, 1.3, cycles=rng.uniform(3, 4), noise=0.05)
+        result = tanklab.reduce("forced", run.frame, **PLATE)
+        assert [float(result.Ca), float(result.Cd)] == pytest.approx([1.1, 7], rel=0.004)

@@ -89,6 +89,7 @@ def reduce(channels: Channels, settings: ForcedSettings) -> Findings:
     )
     model = coefficients["Ca"].value * inertia + coefficients["Cd"].value * drag
     _add_fluid_force(findings, cycles, fluid, model)
+    _note_distortion(findings, coefficients["Ca"].value * inertia)
     _flag_coefficients(findings, cycles)
     return findings
 
@@ -181,6 +182,17 @@ def _add_fluid_force(findings: Findings, cycles: _Cycles, fluid: Array, model: A
     findings.add_trace("phase", "phase", phase, "rad")
     findings.add_trace("fluid_force", "phase", (turns @ mean).real, "N")
     findings.add_trace("morison_force", "phase", (turns @ mean_model).real, "N")
+
+
+def _note_distortion(findings: Findings, inertia: Array) -> None:
+    """The motion's harmonic j drives the added mass j^2 times as hard as its size suggests."""
+    sizes = np.nanmean(abs(inertia), axis=0) / plain(findings.scalars["F1"])
+    for order, size in enumerate(sizes[1:3], 2):
+        if size > max(0.02, 0.25 * plain(findings.scalars[f"F{order}_ratio"])):
+            findings.notes.append(
+                f"The motion's own harmonic {order} gives a force of {size:.2g} F1 through the "
+                f"added mass, so F{order}_ratio is partly the rig's. Ca and Cd allow for it."
+            )
 
 
 def _flag_coefficients(findings: Findings, cycles: _Cycles) -> None:

@@ -11,6 +11,7 @@ from reduction.arrays import Array
 from reduction.signals.period import coarse, spectrum
 
 HOPS = 4  # readings to a cycle
+_SHORT_RECORD = 20  # cycles
 
 
 @dataclass(frozen=True)
@@ -97,12 +98,19 @@ def _demodulated(time: Array, values: Array, period: float) -> tuple[Array, Arra
 
 
 def _background(time: Array, values: Array, period: float) -> float:
-    """The noise in one cycle's amplitude, from the spectrum midway to the second harmonic."""
+    """The noise in one cycle's amplitude, from the spectrum midway to the second harmonic.
+
+    In a short record the lines themselves are wide enough to reach there. The spectrum further up
+    then gives a bound, since noise falls off no faster than 1/f.
+    """
     frequency, amplitude = spectrum(time, (values - values.mean()) * np.hanning(time.size))
-    between = amplitude[abs(frequency * period - 1.5) < 0.2]
     cycles = (time[-1] - time[0]) / period
+    level = np.inf
+    for order in (1.5, 4.5, 7.5) if cycles < _SHORT_RECORD else (1.5,):
+        if (between := amplitude[abs(frequency * period - order) < 0.2]).size:
+            level = min(level, float(np.median(between)) * order / 1.5)
     # The median of a Rayleigh variable is 1.177 sigma, and the taper keeps 3/8 of the power.
-    return float(np.median(between) / 1.177 * (cycles * 8 / 3) ** 0.5) if between.size else np.inf
+    return level / 1.177 * (cycles * 8 / 3) ** 0.5
 
 
 def _smoothed(values: Array) -> Array:

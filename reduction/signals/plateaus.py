@@ -74,7 +74,7 @@ def _trimmed(env: Envelope, lo: int, hi: int, shortest: int) -> tuple[int, int]:
     for _ in range(2):
         part = env.tracks[:, lo:hi]
         off = abs(part - np.median(part, axis=1, keepdims=True))
-        limit = np.max([3.7 * np.median(off, axis=1), 2.5 * env.noise, 1e-3 * env.scales[:, lo]], 0)
+        limit = np.max([3.7 * np.median(off, axis=1), 2.5 * env.noise, 3e-3 * env.scales[:, lo]], 0)
         excess = (off / limit[:, None]).max(axis=0)
         # A swing near an end goes too, even if the signal passes through the level again after it.
         swings, third = np.flatnonzero(excess > 1.6), excess.size // 3

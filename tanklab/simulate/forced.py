@@ -44,15 +44,17 @@ def oscillate(
     cycles: float = 12,
     second: float = 0.1,
     noise: float = 1.0,
+    distortion: float = 0.02,
 ) -> Oscillation:
     """A square plate's run with rest, ramps and every usual fault; `noise` scales the faults.
 
-    `second` is the force's second harmonic, over its first.
+    `second` is the force's second harmonic, over its first. The motion's second and third are
+    up to `distortion` of its first.
     """
     rest, rise = rng.uniform(1, 2) * period, rng.uniform(1.5, 3) * period
     time = np.arange(0, 2 * (rest + rise) + cycles * period, 1 / rate)
     omega, phases = 2 * pi / period, rng.uniform(0, 2 * pi, 6)
-    sizes = [1, *rng.uniform(0.01, 0.02, 2)]
+    sizes = [1, *rng.uniform(distortion / 2, distortion, 2)]
 
     def position(t: Array) -> Array:
         waves = sum(a * np.sin(j * omega * t + phases[j]) for j, a in enumerate(sizes, 1))
@@ -100,7 +102,8 @@ def _write_matrix(
         for step, amplitude in enumerate(AMPLITUDES):
             for period in (1.0 + 0.2 * step, 2.4 + 0.3 * step):
                 Ca, Cd, second = truth(geometry, 2 * pi * amplitude / BREADTH)
-                run = oscillate(rng, Ca, Cd, amplitude, period, cycles=9, second=second)
+                options = {"cycles": 9, "second": second, "distortion": 0.001}
+                run = oscillate(rng, Ca, Cd, amplitude, period, **options)
                 file = f"{model}_a{1e3 * amplitude:03.0f}_T{period:.1f}.csv"
                 write_recording(folder / file, run.frame)
                 runs.append({"file": file, "model": model, **geometry})
