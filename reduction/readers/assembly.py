@@ -18,22 +18,22 @@ from reduction.readers.options import ReadOptions
 _DAY = 86400.0
 
 
-def assemble(files: dict[str, Contents], options: ReadOptions) -> xr.Dataset:
+def assemble(files: list[tuple[str, Contents]], options: ReadOptions) -> xr.Dataset:
     """One recording from the contents of each file, by name; the first file sets t = 0.
 
     The clock with the most channels is `time`, and others are `time_2` and so on. Channels whose
     times cannot be told lie on a dimension with no coordinate.
     """
-    everything = [channel for contents in files.values() for channel in contents.channels]
+    everything = [channel for _, contents in files for channel in contents.channels]
     if options.time and not named_time(everything, options):
         known = [channel.name for channel in everything]
         raise ReadError(f"time={options.time}: no such channel; {suggest(options.time, known)}")
-    parts = [timed(contents, options) for contents in files.values()]
+    parts = [timed(contents, options) for _, contents in files]
     if options.rate:
         for part in [p for p in parts if all(c.time is None for c in p.channels)] or parts[:1]:
             _set_rate(part, options.rate)
     whole = parts[0]
-    for name, part in list(zip(files, parts, strict=True))[1:]:
+    for (name, _), part in zip(files[1:], parts[1:], strict=True):
         _join(whole, part, name, options)
     if not whole.channels:
         raise ReadError("it holds no channel of numbers besides time")

@@ -1,0 +1,202 @@
+"""The rows of delimited text, as columns of numbers.
+
+pandas parses each block of lines. A block that is not wholly regular is narrowed down, and the few
+lines at fault are read cell by cell, so that each fault is known by its line.
+"""
+
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from reduction.arrays import Array
+from reduction.errors import ReadError
+from reduction.readers.cells import VALUES, Sort, clock, is_missing, is_over_range, sort_of
+from reduction.readers.decoding import count
+from reduction.readers.layout import Layout, lines_of
+
+_BY_HAND_BYTES = 2**15
+_TAIL_LINES = 12
+
+
+class Fault(NamedTuple):
+    """A line, or a cell, that is no plain number. `row` counts the rows of data before it."""
+
+    line: int
+    row: int
+    text: str
+
+
+@dataclass
+class Faults:
+    """The first of some faults, and the row of each."""
+
+    first: Fault | None = None
+    rows: list[int] = field(default_factory=list)
+
+    def add(self, fault: Fault) -> None:
+        """Count one more."""
+        self.first = self.first or fault
+        self.rows.append(fault.row)
+
+
+class Body:
+    """Reads the columns `used`. Times of day become seconds, and what is no number becomes NaN.
+
+    `faults` is by kind ('blank', 'skipped', 'labelled', 'ragged', 'cut') for lines, and by
+    (kind, column) for cells ('text', 'over').
+    """
+
+    def __init__(self, layout: Layout, used: list[int], width: int) -> None:
+        self.layout, self.width = layout, width
+        self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
+        self.parts: dict[int, list[Array]] = {index: [] for index in used}
+        self.faults: dict[str | tuple[str, int], Faults] = defaultdict(Faults)
+        self.line, self.rows = len(layout.above), 0
+
+    def read(self, blocks: Iterator[bytes]) -> dict[int, Array]:
+        """Each column, by its index."""
+        block = next(blocks)
+        for following in blocks:
+            self._take(block)
+            block = following
+        cut = len(block)
+        for _ in range(_TAIL_LINES):  # footers are common, so pandas is spared them
+            cut = block.rfind(b"\n", 0, max(cut - 1, 0)) + 1
+        self._take(block[:cut])
+        self._by_hand(block[cut:])
+        return {i: np.concatenate([np.zeros(0), *self.parts.pop(i)]) for i in list(self.parts)}
+
+    def _take(self, block: bytes) -> None:
+        if not block:
+            return
+        lines = count(block, "\n")
+        if (columns := self._regular(block, lines)) is not None:
+            for index, values in columns.items():
+                self.parts[index].append(values)
+            self.line, self.rows = self.line + lines, self.rows + lines
+        elif len(block) <= _BY_HAND_BYTES or lines < 32:
+            self._by_hand(block)
+        else:
+            ends = sorted({block.find(b"\n", len(block) * i // 8) + 1 for i in range(1, 8)})
+            for start, end in zip([0, *ends], [*ends, len(block)], strict=True):
+                self._take(block[start:end])
+
+    def _regular(self, block: bytes, lines: int) -> dict[int, Array] | None:
+        """The columns of a block in which every line is a row of plain numbers; else None."""
+        layout, width = self.layout, len(self.layout.sorts)
+        blanks = layout.delimiter == " "
+        if b"\0" in block or (not blanks and count(block, layout.delimiter) != lines * (width - 1)):
+            return None
+        used = [index for index in self.parts if index < width]
+        if not used or layout.cell_units or len(layout.marks.decimals) != 1:
+            return None
+        lead = next(i for i, sort in enumerate(layout.sorts) if sort is not Sort.TEXT)
+        read = range(width) if blanks else sorted({lead, *used})
+        types: Any = {
+            i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
+        }
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(block),
+                sep=r"\s+" if blanks else layout.delimiter,
+                decimal=layout.marks.decimals,
+                header=None,
+                usecols=None if len(read) == width else list(read),
+                dtype=types if object in types.values() else float,
+                low_memory=False,
+            )
+            if frame.shape != (lines, len(read)) or (blanks and frame[width - 1].isna().any()):
+                return None
+            found = {index: self._column(index, frame[index].to_numpy()) for index in used}
+        except (ValueError, TypeError, IndexError):
+            return None
+        if any(np.isinf(values).any() for values in found.values()):
+            return None
+        return {i: found[i] if i in found else np.full(lines, np.nan) for i in self.parts}
+
+    def _column(self, index: int, cells: Array) -> Array:
+        if self.sorts[index] is not Sort.CLOCK:
+            return cells
+        codes, stamps = pd.factorize(cells, use_na_sentinel=False)
+        return np.array([clock(str(stamp).strip()) for stamp in stamps], float).reshape(-1, 2)[
+            codes, 0
+        ]
+
+    def _by_hand(self, block: bytes) -> None:
+        lines = lines_of(block) if block else []
+        rows = [self.layout.cells(line) if line.strip() else [] for line in lines]
+        found = []
+        for at, (line, cells) in enumerate(zip(lines, rows, strict=True)):
+            self.line += 1
+            near = rows[max(at - 1, 0) : at] + rows[at + 1 : at + 2]
+            if kind := self._left_out(cells, line):
+                self._note(kind, line)
+            elif (
+                at == len(lines) - 1
+                and not block.endswith(b"\n")
+                and self._is_cut(cells, rows[:at])
+            ):
+                self._note("cut", line)
+            else:
+                found.append(self._numbers(cells, line, near))
+                self.rows += 1
+        for index, values in zip(self.parts, np.array(found, float).T, strict=False):
+            self.parts[index].append(values)
+
+    def _note(self, kind: str | tuple[str, int], text: str) -> None:
+        self.faults[kind].add(Fault(self.line, self.rows, text.strip()[:60]))
+
+    def _left_out(self, cells: list[str], line: str) -> str | None:
+        """Why a line is no row of data, if it is not."""
+        if not cells:
+            return "blank"
+        if sort_of(cells[0]) is not Sort.TEXT or self.sorts[0] is Sort.TEXT:
+            if not any(cells) or any(sort_of(cell) in VALUES for cell in cells):
+                return None
+        elif line.lstrip().startswith(("# ", "%", "//")) or self.layout.labelled:
+            pass
+        elif len(cells) >= self.layout.width and (
+            self.layout.width == 1 or any(sort_of(cell) is Sort.NUMBER for cell in cells)
+        ):
+            self._note("labelled", line)
+            return None
+        return "skipped"
+
+    def _is_cut(self, cells: list[str], before: list[list[str]]) -> bool:
+        """Whether a last line with no line end is shorter than the rows before it."""
+        before = [row for row in before if len(row) >= self.layout.width]
+        if len(before) < 3 or sort_of(cells[0]) is Sort.TEXT or not any(cells):
+            return False
+        if len(cells) < self.layout.width:
+            return True
+        places = [len(row[-1].replace(",", ".").partition(".")[2]) for row in [*before, cells]]
+        return len(cells) == len(before[-1]) and places[-1] < min(places[:-1]) == max(places[:-1])
+
+    def _numbers(self, cells: list[str], line: str, near: list[list[str]]) -> list[float]:
+        short = len(cells) < self.layout.width and all(len(row) != len(cells) for row in near)
+        if any(cells[self.width :]) or (short and any(cells)):
+            self._note("ragged", line)
+            return [math.nan] * len(self.parts)
+        return [self._number(i, cells[i]) if i < len(cells) else math.nan for i in self.parts]
+
+    def _number(self, index: int, cell: str) -> float:
+        if self.sorts[index] is Sort.CLOCK:
+            if found := clock(cell):
+                return found[0]
+        else:
+            try:
+                text = self.layout.marks.plain(cell)
+            except ReadError as error:
+                advice = "give decimal=comma or decimal=point"
+                raise ReadError(f"line {self.line}: {error}; {advice}") from None
+            if text and math.isfinite(float(text)):
+                return float(text)
+        if not is_missing(cell):
+            self._note(("over" if is_over_range(cell) else "text", index), cell)
+        return math.nan

@@ -1,0 +1,101 @@
+"""From a file's bytes to lines of text, whatever the encoding and the line ends."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from reduction.errors import ReadError
+
+BLOCK_BYTES = 2**22
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+# CP1252's accents, quotes and dashes before a letter are valid CP932 too, so they prove nothing.
+_JAPANESE = re.compile(
+    rb"[\x81-\x84\x87-\x90\x98-\x9f][\x40-\xfc]|[\x91-\x97][\x80-\xfc]|[\xa6-\xdf]{3}"
+    rb"|(?:[\x91-\x97][\x40-\x7e]){2}"
+)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding of a file that begins with these bytes."""
+    for mark, name in _MARKS.items():
+        if start.startswith(mark):
+            return name
+    head = start[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(_CONTROL.findall(head.rstrip(b"\0"))) > 1 + len(head) / 20:
+        raise ReadError("this is neither text nor a binary format that tanklab knows")
+    if start.isascii():
+        return "ascii"
+    start = start if len(start) < BLOCK_BYTES else start.rstrip(bytes(range(128, 256)))
+    if "\ufffd" not in (text := start.decode("utf-8", "replace")):
+        return "utf-8"
+    if _JAPANESE.search(start) and "\ufffd" not in start.decode("cp932", "replace"):
+        return "cp932"
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "utf-8" if sound > broken else "cp1252"
+
+
+def decoded(data: bytes, encoding: str | None = None) -> str:
+    """The whole text of a small file, with plain line ends."""
+    text = data.decode(encoding or encoding_of(data), "replace")
+    return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
+
+
+def blocks(file: BinaryIO, encoding: str | None) -> tuple[str, Iterator[bytes]]:
+    """The file's encoding, and its text as UTF-8 in blocks of whole lines that end in LF or CRLF."""
+    start = file.read(BLOCK_BYTES)
+    encoding = encoding or encoding_of(start)
+    return encoding, _whole_lines(_as_utf8(start, file, encoding))
+
+
+def count(block: bytes, character: str) -> int:
+    """As bytes.count for one character, and ten times as fast."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
+
+
+def _as_utf8(chunk: bytes, file: BinaryIO, encoding: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    wide = encoding.startswith(("utf-16", "utf-32"))
+    while chunk:
+        if encoding == "ascii" or (not wide and chunk.isascii() and not decoder.getstate()[0]):
+            yield chunk
+        else:
+            try:
+                yield decoder.decode(chunk).lstrip("\ufeff").encode()
+            except UnicodeError:
+                raise ReadError(f"it is not in {encoding}; give another encoding=") from None
+        chunk = file.read(BLOCK_BYTES)
+
+
+def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    held = next(chunks, b"")
+    for chunk in chunks:
+        cut = held.rfind(b"\n") + 1 or held.rstrip(b"\r").rfind(b"\r") + 1
+        if cut:
+            yield _plain_ends(held[:cut])
+        elif len(held) > BLOCK_BYTES:
+            raise ReadError(f"it has a line of over {BLOCK_BYTES:,} bytes, so it is no table")
+        held = held[cut:] + chunk
+    yield _plain_ends(held.rstrip(b"\x1a\0"))
+
+
+def _plain_ends(block: bytes) -> bytes:
+    if b"\r" not in block:
+        return block
+    codes = np.frombuffer(block, np.uint8)
+    if block.endswith(b"\r") or ((codes[:-1] == 13) & (codes[1:] != 10)).any():
+        return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block
