@@ -1,66 +1,196 @@
-"""campaign.toml and its run log, as a list of runs."""
+"""campaign.toml and its run log, checked, as a list of runs."""
 
+import os
 import tomllib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from reduction.errors import SettingsError
-from reduction.experiments import get_kind
-from reduction.readers import read_table, read_text
-from reduction.units import split_header
+from fitting.entries import check_fit
+from reduction.errors import ReadError, SettingsError, TanklabError, suggest
+from reduction.experiments import KINDS, get_kind
+from reduction.keys import Keys, option, quantity, split_list
+from reduction.readers import read_text
+from reduction.scaling import FullScale
+from tanklab.campaign.runlog import Row, find_recordings, is_pattern, read_log
+from tanklab.campaign.runs import Run, make_runs
+from tanklab.report.custom import check_figures
+
+FILE_NAME = "campaign.toml"
+
+Checked = TypeVar("Checked")
 
 
-@dataclass(frozen=True)
-class Run:
-    """One row of the run log."""
+class Repeats(Keys):
+    """Which runs are repeats of one condition."""
 
-    id: str
-    file: str
-    kind: str
-    settings: dict[str, Any]
-    labels: dict[str, str]
-    exclude: str
+    by: str | list[str] = option("the column(s) in which repeats agree")
+    tolerance: float = quantity("1", "for a measured column", default=0.02, ge=0, lt=1)
+
+
+class _Top(Keys):
+    title: str | None = option("of the report", default=None)
+    kind: str | None = option("of the runs that name none", default=None)
+    runs: str | list[str] | None = option("the run log, or pattern(s) of files", default=None)
+    labels: str | list[str] = option("columns that are labels, whatever their names", default=[])
+    simulated: bool = option("mark everything as simulated", default=False)
+    settings: dict[str, Any] = option("for every run", default={})
+    repeats: dict[str, Any] | None = option("which runs to pool", default=None)
+    full_scale: dict[str, Any] | None = option("Froude scaling", default=None)
+    fit: list[dict[str, Any]] = option("laws to refit", default=[])
+    figure: list[dict[str, Any]] = option("further figures", default=[])
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Paths are relative to `folder`."""
+    """`sources` are the files that describe the campaign. Paths in it start from its folder."""
 
-    folder: Path
+    path: Path
+    output: Path
     title: str
     simulated: bool
     runs: list[Run]
+    sources: list[Path]
     fits: list[dict[str, Any]]
     figures: list[dict[str, Any]]
+    repeats: Repeats | None
+    full_scale: FullScale | None
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
+
+    def inputs(self) -> list[Path]:
+        """Every file that the campaign reads."""
+        names = dict.fromkeys(name for run in self.runs for name in (run.file, *run.others))
+        return [*self.sources, *(self.folder / name for name in names if name)]
 
 
-def load_plan(path: Path) -> Plan:
-    """Read a campaign from its file or its folder."""
-    path = path / "campaign.toml" if path.is_dir() else path
-    try:
-        toml = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path}: {error}") from None
-    log = (
-        read_table(path.parent / toml["runs"], text=True).to_dict("records")
-        if "runs" in toml
-        else []
+def campaign_file(campaign: Path) -> Path:
+    """The file of a campaign that is given as its file or as its folder."""
+    path = campaign / FILE_NAME if campaign.is_dir() else campaign
+    if not path.exists():
+        advice = f"; `tanklab init KIND {campaign}` writes one" if campaign.is_dir() else ""
+        raise ReadError(f"{path}: no such file or folder{advice}")
+    return path
+
+
+def default_output(path: Path) -> Path:
+    """processed/ beside the campaign's file, except that nothing is put into a folder raw/."""
+    folder = path.parent.resolve()
+    if folder.name == "raw":
+        output = folder.parent / "processed"
+    elif folder.parent.name == "raw":
+        output = folder.parent.parent / "processed" / folder.name
+    else:
+        output = path.parent / "processed"
+    return output if path.name == FILE_NAME else output / path.stem
+
+
+def load_plan(campaign: Path, output: Path | None = None) -> Plan:
+    """Read a campaign. A fault of the whole is an error; one of a single run stays with it."""
+    path = campaign_file(campaign)
+    output = output or default_output(path)
+    top = _within(str(path), _read_top, read_text(path))
+    sources = [path, *(path.parent / str(fit["table"]) for fit in top.fit if "table" in fit)]
+    if isinstance(top.runs, str) and not is_pattern(top.runs, path.parent):
+        sources.append(log := path.parent / top.runs)
+        rows = read_log(log, top.kind, _listed(top.labels))
+    else:
+        rows = _matching_rows(top, path, output, sources)
+    return Plan(
+        path,
+        output,
+        top.title or path.resolve().parent.name,
+        top.simulated,
+        _within(str(path), lambda shared: make_runs(rows, shared), top.settings),
+        sources,
+        top.fit,
+        top.figure,
+        _repeats(top, rows, path),
+        _optional(f"{path}: [full_scale]", FullScale.parse, top.full_scale),
     )
-    runs = [_run(row, toml) for row in log]
-    title, simulated = toml.get("title", path.parent.name), toml.get("simulated", False)
-    return Plan(path.parent, title, simulated, runs, toml.get("fit", []), toml.get("figure", []))
 
 
-def _run(row: dict[Any, str], toml: dict[str, Any]) -> Run:
-    file, kind = row.pop("file"), row.pop("kind", "") or toml["kind"]
-    name, exclude = row.pop("run", "") or Path(file).stem, row.pop("exclude", "")
-    known = get_kind(kind).settings.known_keys()
-    settings, labels = dict(toml.get("settings", {})), {}
-    for header, cell in row.items():
-        key, unit = split_header(header)
-        if key not in known:
-            labels[header] = cell
-        elif cell:
-            settings[key] = f"{cell} {unit}".strip()
-    return Run(name, file, kind, settings, labels, exclude)
+def _within(place: str, check: Callable[[Any], Checked], content: Any) -> Checked:
+    try:
+        return check(content)
+    except TanklabError as error:
+        raise type(error)(f"{place}: {error}") from error
+
+
+def _optional(place: str, check: Callable[[Any], Checked], content: Any) -> Checked | None:
+    return None if content is None else _within(place, check, content)
+
+
+def _listed(names: str | list[str]) -> list[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def _read_top(text: str) -> _Top:
+    toml = _parse_toml(text)
+    _check_layout(toml)
+    top = _Top.parse(toml)
+    if top.kind is not None:
+        get_kind(top.kind)
+    if not top.runs and not top.fit:
+        raise SettingsError('runs = is needed: a run log, or a pattern such as "*.csv"')
+    for number, entry in enumerate(top.fit, 1):
+        _within(f"[[fit]] {number}", check_fit, entry)
+    check_figures(top.figure)
+    return top
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = str(error).rpartition("at line ")[2].partition(",")[0]
+        line = text.split("\n")[int(place) - 1].strip() if place.isdigit() else ""
+        if "\\" in line:
+            advice = "; write a path with / between its folders"
+        else:
+            advice = '; text, and a number with a unit, go in plain quotes: "500 mm"'
+        shown = f" in `{line[:80]}`{advice * ('=' in line and 'overwrite' not in str(error))}"
+        raise SettingsError(f"{error}{shown if line else ''}") from None
+
+
+def _check_layout(toml: Mapping[str, Any]) -> None:
+    """Catch what TOML's tables make easy to get wrong."""
+    for key, value in toml.items():
+        if key not in _Top.model_fields:
+            kind = toml.get("kind")
+            if (
+                isinstance(kind, str)
+                and kind in KINDS
+                and key in get_kind(kind).settings.known_keys()
+            ):
+                raise SettingsError(f"'{key}' is a setting, and belongs under [settings]")
+            raise SettingsError(f"unknown key '{key}'; {suggest(key, _Top.model_fields)}")
+        if key in ("fit", "figure") and not isinstance(value, list):
+            raise SettingsError(f"each {key} is a table under [[{key}]], with two brackets")
+        if key in ("settings", "repeats", "full_scale") and not isinstance(value, dict):
+            raise SettingsError(f"{key} is one table, under [{key}]")
+    if misplaced := [key for key in toml.get("settings", ()) if key in _Top.model_fields]:
+        raise SettingsError(f"'{misplaced[0]}' belongs at the top, above [settings]")
+
+
+def _matching_rows(top: _Top, path: Path, output: Path, sources: list[Path]) -> list[Row]:
+    """A row for each file that matches, but for those that the campaign uses in another way."""
+    if not top.runs:
+        return []
+    if top.kind is None:
+        raise SettingsError(f"{path}: kind = is needed; choose from {', '.join(KINDS)}")
+    settings = top.settings | top.settings.get(top.kind, {})
+    named = [str(part) for value in settings.values() for part in split_list(value)]
+    taken = {os.path.abspath(file) for file in (*sources, *(path.parent / n for n in named))}  # noqa: PTH100
+    found = find_recordings(_listed(top.runs), path.parent, taken, [output, default_output(path)])
+    return [Row(name, file, top.kind) for file, name in found.items()]
+
+
+def _repeats(top: _Top, rows: list[Row], path: Path) -> Repeats | None:
+    """Without a [repeats] table, the runs that share a label `condition` are repeats."""
+    headers = [h for row in rows[:1] for h in row.labels if h.casefold() == "condition"]
+    implied = {"by": headers} if headers else None
+    return _optional(f"{path}: [repeats]", Repeats.parse, top.repeats or implied)

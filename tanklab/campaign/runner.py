@@ -1,58 +1,140 @@
-"""Reduce every run of a campaign, refit its laws and store it all."""
+"""Reduce the runs of a campaign that need it, refit its laws and store it all."""
 
-import json
+from collections.abc import Callable, Collection, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-import xarray as xr
-
-from fitting.refit import refit
-from reduction.engine import reduce
-from reduction.errors import TanklabError
-from reduction.flags import load_flags
-from reduction.result import FORMAT_VERSION, scalars
-from tanklab.campaign.plan import Plan, Run, load_plan
-from tanklab.files import replacing, write_text
+from reduction.errors import ReadError, SettingsError, TanklabError, suggest
+from tanklab.campaign.gather import gather
+from tanklab.campaign.plan import Plan, load_plan
+from tanklab.campaign.runs import Run
+from tanklab.campaign.store import Store, open_store
+from tanklab.campaign.stored import save_study
+from tanklab.campaign.tasks import Reduced, Task, reduce_run
+from tanklab.provenance import stamp
 from tanklab.report.study import Study
+from tanklab.workers import WorkerDied, spread, worker_count
+
+# Roughly what one core gets through in the second that a worker takes to start.
+_RUNS_A_SECOND, _BYTES_A_SECOND = 30, 100e6
 
 
-def run(campaign: str | Path, output: str | Path | None = None, *, report: bool = True) -> Study:
-    """Run a campaign. A bad run fails alone, with its reason in the table."""
-    plan = load_plan(Path(campaign))
-    folder = Path(output or plan.folder / "processed")
-    results: dict[str, xr.Dataset] = {}
-    rows = [_row(plan, entry, folder, results) for entry in plan.runs]
-    table = pd.DataFrame(rows, columns=None if rows else ["run", "kind", "status"])
-    fits = [
-        refit(e["law"], plan.folder / e["table"] if "table" in e else table, where=e.get("where"))
-        for e in plan.fits
+@dataclass(frozen=True)
+class Options:
+    """How to run a campaign; see `run`."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    force: bool = False
+    report: bool = True
+    pictures: str | Sequence[str] = ()
+    progress: Callable[[int, int], None] | None = None
+
+
+def run(
+    campaign: str | Path,
+    output: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    report: bool = True,
+    pictures: str | Sequence[str] = (),
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Run a campaign, given as its file or its folder. A bad run fails alone.
+
+    Only runs that are new or have changed are reduced, or with `force` all: by `jobs` processes, or
+    by the workers of a dask `scheduler`. `progress(done, total)` is called as they finish.
+    `pictures` is "all", or the runs whose pictures the report shows though they have no flag.
+    """
+    plan = load_plan(Path(campaign), None if output is None else Path(output))
+    _check_recordings(plan)
+    return carry_out(plan, Options(jobs, scheduler, force, report, pictures, progress))
+
+
+def _check_recordings(plan: Plan) -> None:
+    """With no recording at all, the drive or the path is at fault, and the results should stay."""
+    if not plan.runs and not any("table" in fit for fit in plan.fits):
+        raise ReadError(f"{plan.path}: runs = lists or matches no recording in {plan.folder}")
+    files = [plan.folder / run.file for run in plan.runs if run.wanted]
+    if files and not any(map(stamp, files)):
+        raise ReadError(
+            f"{files[0]}: no such file, nor is any other recording of {plan.path} there; "
+            "paths start from that file's folder"
+        )
+
+
+def carry_out(plan: Plan, options: Options, waiting: Collection[str] = ()) -> Study:
+    """Run a plan, but for the runs in `waiting`, which stay out of the table for now."""
+    worker_count(options.jobs)
+    pictures = _pictures(options.pictures, plan)
+    runs = [run for run in plan.runs if run.id not in waiting]
+    with open_store(plan) as store:
+        wanted = [run for run in runs if run.wanted]
+        due = [run for run in wanted if options.force or not store.is_current(run)]
+        errors = _reduce(due, plan, store, options)
+        records = {run.id: store.records[run.id] for run in wanted if run.id not in errors}
+        study = gather(plan, runs, records, {run: str(error) for run, error in errors.items()})
+        study = replace(study, reused=len(wanted) - len(due))
+        save_study(study)
+        died = [run for run, error in errors.items() if isinstance(error, WorkerDied)]
+        store.keep_only({*records, *waiting, *died})
+        return _reported(study, options.jobs, pictures) if options.report else study
+
+
+def _pictures(pictures: str | Sequence[str], plan: Plan) -> str | Sequence[str]:
+    if pictures == "all":
+        return "all"
+    ids = [run.id for run in plan.runs]
+    pictures = [pictures] if isinstance(pictures, str) else list(pictures)
+    if unknown := [run for run in pictures if run not in ids]:
+        raise SettingsError(f"--pictures: no run '{unknown[0]}'; {suggest(unknown[0], ids)}")
+    return pictures
+
+
+def _reduce(
+    runs: Sequence[Run], plan: Plan, store: Store, options: Options
+) -> dict[str, str | WorkerDied]:
+    """Store each run as it finishes, and return the reasons of those that fail."""
+    folder = plan.folder.resolve()
+    tasks = [
+        Task(run.id, run.row.kind, run.file, run.keys, run.fingerprint, folder, plan.simulated)
+        for run in runs
     ]
-    write_text(folder / "results.csv", table.to_csv(index=False))
-    with replacing(folder / "results.nc") as scratch:
-        stored = table.set_index("run").to_xarray().assign_attrs(format_version=FORMAT_VERSION)
-        stored.to_netcdf(scratch, engine="h5netcdf")
-    write_text(folder / "fits.json", json.dumps([{"law": f.law.name} | f.to_dict() for f in fits]))
-    study = Study(
-        plan.title, folder, table, fits, results.__getitem__, plan.simulated, plan.figures
-    )
-    if report:
-        from tanklab.report.build import write_report
+    if options.scheduler:
+        from tanklab.campaign.cluster import spread_on
 
-        write_report(study)
-    return study
+        answers = spread_on(options.scheduler, reduce_run, tasks)
+    else:
+        answers = spread(reduce_run, tasks, options.jobs or _workers_worth_starting(tasks))
+    errors: dict[str, str | WorkerDied] = {}
+    progress = options.progress or (lambda done, total: None)
+    progress(0, len(tasks))
+    with closing(answers):
+        for done, (task, answer) in enumerate(answers, 1):
+            if isinstance(answer, Reduced):
+                store.add(answer)
+            else:
+                errors[task.run] = answer
+            progress(done, len(tasks))
+    return errors
 
 
-def _row(plan: Plan, entry: Run, folder: Path, results: dict[str, xr.Dataset]) -> dict[str, Any]:
-    row = {"run": entry.id, "file": entry.file, "kind": entry.kind, "status": "ok"}
-    row |= {"flags": "", "error": ""} | entry.labels
-    if entry.exclude:
-        return row | {"status": "excluded", "error": entry.exclude}
+def _workers_worth_starting(tasks: Sequence[Task]) -> int:
+    size = sum(int(stamp(task.folder / task.file).partition(" ")[0] or 0) for task in tasks)
+    seconds = len(tasks) / _RUNS_A_SECOND + size / _BYTES_A_SECOND
+    return max(1, min(worker_count(None), len(tasks), int(seconds)))
+
+
+def _reported(study: Study, jobs: int | None, pictures: str | Sequence[str]) -> Study:
+    from tanklab.report.build import write_report
+
     try:
-        result = results[entry.id] = reduce(entry.kind, plan.folder / entry.file, entry.settings)
+        warnings = write_report(study, jobs=jobs, pictures=pictures) or []
     except TanklabError as error:
-        return row | {"status": "failed", "error": str(error)}
-    if codes := dict.fromkeys(flag.code for flag in load_flags(result.attrs)):
-        row |= {"status": "flagged", "flags": " ".join(codes)}
-    settings = json.loads(result.attrs["settings"])
-    return row | {k: v for k, v in settings.items() if isinstance(v, float)} | scalars(result)
+        raise type(error)(f"{error} (the results are stored, but not the report)") from error
+    return replace(
+        study, problems=[*study.problems, *warnings], report=study.folder / "report.html"
+    )

@@ -4,13 +4,16 @@ from pathlib import Path
 
 import xarray as xr
 
-from tanklab.files import replacing, safe_name
-from tanklab.report.pictures import save_diagnostic
+from tanklab.files import safe_name
+from tanklab.recordings import save_result
+
+SUFFIX = ".result.nc"
 
 
 def save_single(result: xr.Dataset, folder: Path) -> None:
     """Write the result and its diagnostic picture, named after the recording."""
-    stem = safe_name(Path(result.attrs["file"]).stem)
-    with replacing(folder / f"{stem}.result.nc") as scratch:
-        result.to_netcdf(scratch, engine="h5netcdf")
+    from tanklab.report.pictures import save_diagnostic
+
+    stem = safe_name(Path(result.attrs["file"]).stem) + ".full-scale" * ("scale" in result.attrs)
+    save_result(result, folder / f"{stem}{SUFFIX}")
     save_diagnostic(result, folder / f"{stem}.result.png")

@@ -4,8 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
+from reduction.errors import SettingsError
 from reduction.experiments import KINDS, get_kind
 from tanklab.cli.arguments import add_keys, extend_help, parse_keys, print_json
+from tanklab.startup import load_quickly
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,6 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the recording")
     add_keys(parser, "settings")
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="save result and picture")
+    parser.add_argument("--scale", metavar="N", help="Froude-scale to a body N times as long")
+    parser.add_argument("--full-rho", metavar="RHO", help="density of the water at that size")
     extend_help(parser, _kinds_help)
 
 
@@ -26,10 +30,16 @@ def _kinds_help() -> str:
 
 
 def main(args: argparse.Namespace) -> int:
+    keys = parse_keys(args.keys)
+    if args.full_rho is not None and args.scale is None:
+        raise SettingsError("--full-rho goes with --scale")
+    load_quickly()
     from reduction.result import to_dict
-    from tanklab.recordings import reduce
+    from tanklab.recordings import full_scale, reduce
 
-    result = reduce(args.kind, args.file, **parse_keys(args.keys))
+    result = reduce(args.kind, args.file, **keys)
+    if args.scale is not None:
+        result = full_scale(result, args.scale, rho=args.full_rho)
     if args.output:
         from tanklab.campaign.single import save_single
 

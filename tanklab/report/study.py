@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from fitting.fit import Fit
+from reduction.flags import Flag
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class Study:
 
     `load(run)` gives one run's whole result, and `folder` is where the output lies. `pooled` has
     a row for each repeated condition, and `problems` says what went wrong besides the runs.
+    `flags` holds the flags of each run that has any, and `units` the unit of each column that has
+    one. `full_scale` has the results at full size, `reused` counts the runs that were up to date
+    already, and `report` is the report, once it is written.
     """
 
     title: str
@@ -29,6 +33,21 @@ class Study:
     pooled: pd.DataFrame | None = None
     problems: Sequence[str] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
+    flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    full_scale: pd.DataFrame | None = None
+    reused: int = 0
+    report: Path | None = None
+
+    def __repr__(self) -> str:
+        from tanklab.report.study_text import study_text
+
+        return study_text(self)
+
+    def _repr_html_(self) -> str:
+        from tanklab.report.study_text import study_html
+
+        return study_html(self)
 
     @property
     def failed(self) -> bool:

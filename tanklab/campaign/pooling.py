@@ -1,0 +1,127 @@
+"""Repeats of one condition, pooled."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reduction.errors import SettingsError, suggest
+from reduction.flags import Flag
+from reduction.keys import split_list
+from reduction.repeats import outlier, pool
+from reduction.uncertainty import Estimate, Part
+from reduction.units import split_header
+from tanklab.campaign.plan import Repeats
+from tanklab.campaign.table import HEAD
+from tanklab.campaign.tasks import Record
+from tanklab.report import kind_module
+
+
+def pool_repeats(
+    table: pd.DataFrame, records: Mapping[str, Record], repeats: Repeats
+) -> tuple[pd.DataFrame | None, dict[str, list[Flag]]]:
+    """A row for each condition that was repeated, and the flags of the runs that stand out."""
+    table = table[table["run"].isin(list(records))]
+    if table.empty:
+        return None, {}
+    measured = {name for r in {r.units for r in records.values()} for name in json.loads(r)}
+    by = [_find_column(name, table) for name in split_list(repeats.by)]
+    tolerances = {name: repeats.tolerance * (name in measured) for name in by}
+    rows, flags = [], defaultdict(list)
+    for group in sorted(_conditions(table, tolerances), key=lambda group: group.index[0]):
+        estimates = _estimates([records[run] for run in group["run"]])
+        rows.append(_pooled_row(group, estimates, measured))
+        for run, flag in _outlying(group, estimates):
+            flags[run].append(flag)
+    return (pd.DataFrame(rows) if rows else None), dict(flags)
+
+
+def _find_column(name: str, table: pd.DataFrame) -> str:
+    headers = {split_header(header)[0]: header for header in table} | {h: h for h in table}
+    if name not in headers:
+        raise SettingsError(f"no column '{name}'; {suggest(name, table.columns)}")
+    return headers[name]
+
+
+def _conditions(table: pd.DataFrame, tolerances: Mapping[str, float]) -> list[pd.DataFrame]:
+    """The groups of two or more runs that agree in kind and in each of these columns."""
+    groups = [group for _, group in table.groupby("kind")]
+    for name, tolerance in sorted(tolerances.items(), key=lambda item: item[1]):
+        groups = [
+            part
+            for group in groups
+            for label, part in group.groupby(_near(group[name], tolerance))
+            if len(part) > 1 and label != ""
+        ]
+    return groups
+
+
+def _near(column: pd.Series, tolerance: float) -> pd.Series:
+    """Each value as the least of those that are within `tolerance` of one another."""
+    if not tolerance:
+        return column
+    least, leaders = -math.inf, {}
+    for value in sorted(column.dropna()):
+        if value - least > tolerance * abs(value):
+            least = value
+        leaders[value] = least
+    return column.map(leaders)
+
+
+def _estimates(records: Sequence[Record]) -> dict[str, list[Estimate]]:
+    """Each quantity that has a budget, run by run; NaN for a run that lacks it."""
+    found: dict[str, list[Estimate]] = defaultdict(lambda: [Estimate(math.nan)] * len(records))
+    for index, record in enumerate(records):
+        values = dict(zip(json.loads(record.units), record.values, strict=True))
+        for name, sources in json.loads(record.budget).items():
+            parts = {
+                source: Part(math.nan if u is None else u, dof or math.inf)
+                for source, (u, dof) in sources.items()
+            }
+            found[name][index] = Estimate(values[name], parts)
+    return {name: _unwrapped(e) if name.startswith("phase") else e for name, e in found.items()}
+
+
+def _unwrapped(phases: Sequence[Estimate]) -> list[Estimate]:
+    """Phases about their circular mean, so that 179 and -179 degrees lie side by side."""
+    middle = float(np.angle(np.nansum([np.exp(1j * phase.value) for phase in phases])))
+    return [p.at(middle + math.remainder(p.value - middle, math.tau)) for p in phases]
+
+
+def _pooled_row(
+    group: pd.DataFrame, estimates: Mapping[str, list[Estimate]], measured: set[str]
+) -> dict[str, Any]:
+    row = {"kind": group["kind"].iloc[0], "repeats": len(group), "runs": ", ".join(group["run"])}
+    for name in group.columns.difference([*HEAD, "sha256", *row], sort=False):
+        if name in estimates:
+            mean, spread = pool(estimates[name])
+            numbers = (mean.value, mean.u, *mean.interval, spread)
+            ends = ("", "_u", "_lo", "_hi", "_repeatability")
+            row |= {name + end: number for end, number in zip(ends, numbers, strict=True)}
+        elif name in row or group[name].isna().all():
+            continue
+        elif name in measured:
+            row[name] = group[name].mean()
+        elif group[name].nunique(dropna=False) == 1:
+            row[name] = group[name].iloc[0]
+    return row
+
+
+def _outlying(
+    group: pd.DataFrame, estimates: Mapping[str, list[Estimate]]
+) -> Iterator[tuple[str, Flag]]:
+    """Judge the headline results, but not phases, whose zero may be the start of the record."""
+    headline = kind_module(group["kind"].iloc[0]).HEADLINE
+    names = [name for name in headline if name in estimates and not name.startswith("phase")]
+    for name in names:
+        if found := outlier(estimates[name], tests=len(names)):
+            message = (
+                f"{name} is {estimates[name][found.index].value:.4g}, and the other repeats give "
+                f"{found.others:.4g} (limit ±{found.limit:.2g}). It is still in their mean: look "
+                "at the run, and exclude it if it went wrong."
+            )
+            yield group["run"].iloc[found.index], Flag("outlying_repeat", message)
