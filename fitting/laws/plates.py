@@ -22,6 +22,7 @@ LAWS = [
         kind="forced",
         ranges={"KC": _KC, "s_over_B": (0, 0.2), "e_over_B": (0, 0.04)},
         defaults={"s_over_B": 0, "e_over_B": 0},
+        untested={"s_over_B > 0 and e_over_B > 0": "a slit and an edge together"},
     ),
     Law(
         "perforated-plate",
@@ -34,7 +35,7 @@ LAWS = [
         },
         SOURCE,
         kind="forced",
-        ranges={"KC": _KC, "open_area_pct": (0, 15)},
+        ranges={"KC": _KC, "open_area_pct": (0, 15.2)},
     ),
     Law(
         "plate-drag",

@@ -1,6 +1,11 @@
-"""A fit as text for a terminal."""
+"""Fits and laws as text for a terminal."""
 
+import textwrap
+
+from fitting import display
 from fitting.fit import Fit
+from fitting.law import Law
+from fitting.tables import registered_unit
 from tanklab.report.rounding import rounded
 from tanklab.report.text import columns, flags_text
 
@@ -10,12 +15,34 @@ def constant_rows(fit: Fit) -> list[list[str]]:
     rows = [["", "value", "u", "95 % interval", "published"]]
     for name, c in fit.constants.items():
         value, u, lo, hi = rounded(c.value, c.u, c.lo, c.hi)
-        published = "" if c.published is None else f"{c.published:.4g}"
-        rows.append([name, value, u, f"{lo} to {hi}" if lo else "held", published])
+        interval = f"{lo or '?'} to {hi or '?'}" if lo or hi else "held" if c.held else "none"
+        rows.append([name, value, u, interval, "" if c.published is None else f"{c.published:.4g}"])
     return rows
 
 
 def fit_text(fit: Fit) -> str:
-    """The formula, the constants and the flags."""
-    head = f"{fit.law.name}: {fit.law.formula}  ({fit.used.sum()} points)"
-    return "\n".join(filter(None, [head, columns(constant_rows(fit)), flags_text(fit.flags)]))
+    """The formula, the constants, the groups and rivals, what was found and done, and the flags."""
+    tables = filter(None, (constant_rows(fit), display.group_rows(fit), display.rival_rows(fit)))
+    prose = (" ".join(display.findings(fit)), " ".join(fit.notes))
+    blocks = [display.heading(fit), *map(columns, tables)]
+    blocks += ["\n".join(textwrap.fill(text, 100) for text in prose), flags_text(fit.flags)]
+    return "\n\n".join(filter(None, blocks))
+
+
+def law_facts(law: Law) -> dict[str, str]:
+    """A law's formula, constants, range and source, in words."""
+    constants = (
+        f"{name} = {c.published:.4g}" if c.published is not None else f"{name} not published"
+        for name, c in law.constants.items()
+    )
+    ranges = [
+        f"{name} {low:g} to {high:g} {registered_unit(name)}".removesuffix(" 1").strip()
+        for name, (low, high) in law.ranges.items()
+    ]
+    return {
+        "formula": law.formula,
+        "constants": ", ".join(constants),
+        "range": ", ".join([*ranges, *(f"never {case}" for case in law.untested.values())]),
+        "source": law.source,
+        "table": f"tanklab fit {law.name} published" if law.table else "",
+    }
