@@ -65,9 +65,9 @@ def check_unchanged(digests: Mapping[str, Digest], folder: Path) -> None:
 
 
 @cache
-def code_digest() -> str:
-    """The SHA-256 of the source of the reduction, the same on every system."""
-    root, whole = Path(reduction.__file__).parent, hashlib.sha256()
+def code_digest(package: str = "reduction") -> str:
+    """The SHA-256 of the source of one of tanklab's packages, the same on every system."""
+    root, whole = Path(__file__).parents[1] / package, hashlib.sha256()
     for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
         whole.update(name.encode() + (root / name).read_bytes().replace(b"\r\n", b"\n"))
     return whole.hexdigest()

@@ -87,7 +87,7 @@ def _setting(header: str, key: str, unit: str, model: Any) -> Setting:
 def _doubts(
     header: str, column: Sequence[str], known: Mapping[str, Any], headers: Collection[str]
 ) -> list[str]:
-    """Refuse a header that is a key misspelt, and remark on one that may be a key in other words."""
+    """Refuse a header that is a key misspelt, and remark on one that may mean a key."""
     name = split_header(header)[0]
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
     filled = [cell for cell in column if cell]
@@ -122,9 +122,7 @@ def _misspelt(words: Sequence[str], key: str) -> bool:
 
 
 def _is_unit(word: str) -> bool:
-    return any(
-        to_si(w) != (1.0, w) or w in ("m", "s", "kg", "N", "Hz") for w in (word, word.title())
-    )
+    return word in ("m", "s", "kg", "n", "hz", "pa") or to_si(word)[0] != 1
 
 
 def _one_slip(typed: str, wanted: str) -> bool:

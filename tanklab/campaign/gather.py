@@ -15,7 +15,7 @@ from tanklab.campaign.runs import Run
 from tanklab.campaign.stored import loader
 from tanklab.campaign.table import build_table, column_units, full_scale_table, with_flags
 from tanklab.campaign.tasks import Record
-from tanklab.provenance import code_digest, digest, versions
+from tanklab.provenance import code_digest, versions
 from tanklab.report.study import Study
 
 
@@ -24,7 +24,7 @@ def gather(
 ) -> Study:
     """Whatever fails here is one of the study's `problems`, and costs it no result."""
     problems = [*(runs[0].row.doubts if runs else ()), *_other_code(records)]
-    table = build_table(runs, records, errors)
+    table = build_table(runs, records, errors, plan.simulated)
     pooled, outlying = _pooled(plan, table, records, problems)
     flags = {
         run: found
@@ -35,8 +35,9 @@ def gather(
     if plan.full_scale:
         full_scale, unscaled = full_scale_table(table, runs, records, plan.full_scale)
         problems += unscaled
+    units = {name: unit for name, unit in column_units(runs, records).items() if name in table}
+    table.attrs["units"] = units
     fits = _fits(plan, table, problems)
-    units = column_units(runs, records)
     return Study(
         plan.title,
         plan.output,
@@ -49,7 +50,7 @@ def gather(
         problems,
         _provenance(plan, records),
         flags,
-        {name: units[name] for name in table if name in units},
+        units,
         full_scale,
     )
 
@@ -96,9 +97,8 @@ def _provenance(plan: Plan, records: Mapping[str, Record]) -> dict[str, str]:
     for each in (versions(), *map(json.loads, earlier)):
         for library, version in each.items():
             used[library][version] = None
-    digests = {f"{path.name} SHA-256": digest(path) for path in plan.sources}
     return (
         {library: ", ".join(found) for library, found in used.items()}
         | {"reduction code SHA-256": code_digest()}
-        | {name: found.sha256 for name, found in digests.items() if found}
+        | {f"{name} SHA-256": found.sha256 for name, found in plan.sources.items() if found}
     )

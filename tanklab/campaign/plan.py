@@ -1,6 +1,5 @@
 """campaign.toml and its run log, checked, as a list of runs."""
 
-import os
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -8,16 +7,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fitting.entries import check_fit
-from reduction.errors import ReadError, SettingsError, TanklabError, suggest
+from reduction.errors import SettingsError, TanklabError, suggest
 from reduction.experiments import KINDS, get_kind
 from reduction.keys import Keys, option, quantity, split_list
 from reduction.readers import read_text
 from reduction.scaling import FullScale
+from tanklab.campaign.layout import campaign_file, default_output, matches
 from tanklab.campaign.runlog import Row, find_recordings, is_pattern, read_log
 from tanklab.campaign.runs import Run, make_runs
+from tanklab.provenance import Digest, digest
 from tanklab.report.custom import check_figures
-
-FILE_NAME = "campaign.toml"
 
 Checked = TypeVar("Checked")
 
@@ -44,14 +43,19 @@ class _Top(Keys):
 
 @dataclass(frozen=True)
 class Plan:
-    """`sources` are the files that describe the campaign. Paths in it start from its folder."""
+    """Files are named from the folder of `path`.
+
+    `sources` are those that describe the campaign, as they were just before they were read, and
+    `listings` is what each of its patterns matched.
+    """
 
     path: Path
     output: Path
     title: str
     simulated: bool
     runs: list[Run]
-    sources: list[Path]
+    sources: dict[str, Digest | None]
+    listings: dict[str, list[str]]
     fits: list[dict[str, Any]]
     figures: list[dict[str, Any]]
     repeats: Repeats | None
@@ -64,41 +68,26 @@ class Plan:
     def inputs(self) -> list[Path]:
         """Every file that the campaign reads."""
         names = dict.fromkeys(name for run in self.runs for name in (run.file, *run.others))
-        return [*self.sources, *(self.folder / name for name in names if name)]
-
-
-def campaign_file(campaign: Path) -> Path:
-    """The file of a campaign that is given as its file or as its folder."""
-    path = campaign / FILE_NAME if campaign.is_dir() else campaign
-    if not path.exists():
-        advice = f"; `tanklab init KIND {campaign}` writes one" if campaign.is_dir() else ""
-        raise ReadError(f"{path}: no such file or folder{advice}")
-    return path
-
-
-def default_output(path: Path) -> Path:
-    """processed/ beside the campaign's file, except that nothing is put into a folder raw/."""
-    folder = path.parent.resolve()
-    if folder.name == "raw":
-        output = folder.parent / "processed"
-    elif folder.parent.name == "raw":
-        output = folder.parent.parent / "processed" / folder.name
-    else:
-        output = path.parent / "processed"
-    return output if path.name == FILE_NAME else output / path.stem
+        return [self.folder / name for name in (*self.sources, *names) if name]
 
 
 def load_plan(campaign: Path, output: Path | None = None) -> Plan:
     """Read a campaign. A fault of the whole is an error; one of a single run stays with it."""
     path = campaign_file(campaign)
     output = output or default_output(path)
+    folder, sources, listings = path.parent, {path.name: digest(path)}, {}
     top = _within(str(path), _read_top, read_text(path))
-    sources = [path, *(path.parent / str(fit["table"]) for fit in top.fit if "table" in fit)]
-    if isinstance(top.runs, str) and not is_pattern(top.runs, path.parent):
-        sources.append(log := path.parent / top.runs)
-        rows = read_log(log, top.kind, _listed(top.labels))
+    tables = [
+        name for fit in top.fit for key in ("table", "pool") for name in _listed(fit.get(key, []))
+    ]
+    sources |= {name: digest(folder / name) for name in tables}
+    runs = [name.replace("\\", "/") for name in _listed(top.runs or [])]
+    if isinstance(top.runs, str) and runs and not is_pattern(runs[0], folder):
+        sources[runs[0]] = digest(folder / runs[0])
+        rows = read_log(folder / runs[0], top.kind, _listed(top.labels))
     else:
-        rows = _matching_rows(top, path, output, sources)
+        listings = {pattern: matches(pattern, folder) for pattern in runs}
+        rows = _matching_rows(top, path, output, listings, list(sources))
     return Plan(
         path,
         output,
@@ -106,6 +95,7 @@ def load_plan(campaign: Path, output: Path | None = None) -> Plan:
         top.simulated,
         _within(str(path), lambda shared: make_runs(rows, shared), top.settings),
         sources,
+        listings,
         top.fit,
         top.figure,
         _repeats(top, rows, path),
@@ -160,12 +150,8 @@ def _check_layout(toml: Mapping[str, Any]) -> None:
     """Catch what TOML's tables make easy to get wrong."""
     for key, value in toml.items():
         if key not in _Top.model_fields:
-            kind = toml.get("kind")
-            if (
-                isinstance(kind, str)
-                and kind in KINDS
-                and key in get_kind(kind).settings.known_keys()
-            ):
+            kind = str(toml.get("kind"))
+            if kind in KINDS and key in get_kind(kind).settings.known_keys():
                 raise SettingsError(f"'{key}' is a setting, and belongs under [settings]")
             raise SettingsError(f"unknown key '{key}'; {suggest(key, _Top.model_fields)}")
         if key in ("fit", "figure") and not isinstance(value, list):
@@ -176,16 +162,18 @@ def _check_layout(toml: Mapping[str, Any]) -> None:
         raise SettingsError(f"'{misplaced[0]}' belongs at the top, above [settings]")
 
 
-def _matching_rows(top: _Top, path: Path, output: Path, sources: list[Path]) -> list[Row]:
+def _matching_rows(
+    top: _Top, path: Path, output: Path, listings: Mapping[str, list[str]], sources: list[str]
+) -> list[Row]:
     """A row for each file that matches, but for those that the campaign uses in another way."""
     if not top.runs:
         return []
     if top.kind is None:
         raise SettingsError(f"{path}: kind = is needed; choose from {', '.join(KINDS)}")
-    settings = top.settings | top.settings.get(top.kind, {})
-    named = [str(part) for value in settings.values() for part in split_list(value)]
-    taken = {os.path.abspath(file) for file in (*sources, *(path.parent / n for n in named))}  # noqa: PTH100
-    found = find_recordings(_listed(top.runs), path.parent, taken, [output, default_output(path)])
+    tables = (value for value in top.settings.values() if isinstance(value, dict))
+    values = [value for table in (top.settings, *tables) for value in table.values()]
+    named = [*sources, *(str(part) for value in values for part in split_list(value))]
+    found = find_recordings(listings, path.parent, named, [output, default_output(path)])
     return [Row(name, file, top.kind) for file, name in found.items()]
 
 

@@ -1,6 +1,5 @@
 """The rows of a campaign: from its run log, or from patterns of file names."""
 
-import glob
 import os
 import re
 import unicodedata
@@ -12,6 +11,7 @@ from reduction.errors import SettingsError
 from reduction.experiments import KINDS
 from reduction.readers import read_table
 from tanklab.campaign.columns import Columns, sort_columns
+from tanklab.campaign.layout import REPORT, TABLES
 
 _WILD = re.compile(r"[*?\[]")
 _NOT_EXCLUDED = {"", "-", "0", "0.0", "n", "no", "false"}
@@ -36,38 +36,27 @@ def is_pattern(runs: str, folder: Path) -> bool:
 
 
 def find_recordings(
-    patterns: Sequence[str], folder: Path, taken: Collection[str], outputs: Sequence[Path]
+    listings: Mapping[str, list[str]], folder: Path, taken: Sequence[str], outputs: Sequence[Path]
 ) -> dict[str, str]:
     """file -> run id, in natural order. An id is the path from the first wildcard on, less suffix.
 
-    Left out are the absolute paths in `taken`, output folders, and hidden and lock files.
+    Left out are the files named in `taken`, what tanklab wrote, and Office's lock files.
     """
-    below = tuple(f"{o.resolve()}{os.sep}" for o in outputs if not _contains(o, folder))
+    others = {(folder / name).resolve() for name in taken}
+    outputs = [output.resolve() for output in outputs]
+    others |= {output / name for output in outputs for name in (*TABLES, REPORT)}
+    below = tuple(f"{o}{os.sep}" for o in outputs if not folder.resolve().is_relative_to(o))
     found = {}
-    for pattern in (PurePosixPath(p.replace("\\", "/")) for p in patterns):
-        fixed = next((i for i, part in enumerate(pattern.parts) if _WILD.search(part)), -1)
-        matches = glob.glob(_either_case(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
-        for match in sorted(map(Path, matches), key=_natural):
-            path = folder / match
-            if (
-                path.is_file()
-                and not match.name.startswith("~$")
-                and os.path.abspath(path) not in taken  # noqa: PTH100
-                and not str(path.resolve()).startswith(below)
-            ):
-                found[match.as_posix()] = Path(*match.parts[fixed:]).with_suffix("").as_posix()
+    for pattern, names in listings.items():
+        parts = Path(pattern).parts
+        fixed = next((index for index, part in enumerate(parts) if _WILD.search(part)), -1)
+        for name in sorted(map(Path, names), key=_natural):
+            path = (folder / name).resolve()
+            if not path.is_file() or path in others or name.name.startswith("~$"):
+                continue
+            if not str(path).startswith(below):
+                found[name.as_posix()] = Path(*name.parts[fixed:]).with_suffix("").as_posix()
     return found
-
-
-def _contains(outer: Path, inner: Path) -> bool:
-    return inner.resolve().is_relative_to(outer.resolve())
-
-
-def _either_case(pattern: PurePosixPath) -> str:
-    """Loggers write .CSV as often as .csv, and a pattern means the same on every system."""
-    suffix = pattern.suffix if pattern.suffix[1:].isalnum() else ""
-    both = "".join(f"[{c.lower()}{c.upper()}]" if c.isalpha() else c for c in suffix)
-    return str(pattern).removesuffix(suffix) + both
 
 
 def _natural(path: Path) -> list[str | int]:
@@ -85,6 +74,8 @@ def read_log(path: Path, kind: str | None, labels: Collection[str]) -> list[Row]
         columns = sort_columns(cells, {k for k in kinds if k in KINDS}, labels)
     except SettingsError as error:
         raise SettingsError(f"{path}: {error}") from None
+    # The reader takes a line at the foot for a remark or a total, but it may have been a run.
+    columns.doubts += [f"{path.name}: {n}" for n in table.attrs.get("notes", ()) if "'#" not in n]
     records = (dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True))
     return [
         _row(record, columns, row_kind, number)

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from reduction.errors import ReadError, SettingsError, TanklabError, suggest
 from tanklab.campaign.gather import gather
+from tanklab.campaign.layout import REPORT
 from tanklab.campaign.plan import Plan, load_plan
+from tanklab.campaign.receipt import write_receipt
 from tanklab.campaign.runs import Run
 from tanklab.campaign.store import Store, open_store
 from tanklab.campaign.stored import save_study
-from tanklab.campaign.tasks import Reduced, Task, reduce_run
+from tanklab.campaign.tasks import Record, Reduced, Task, reduce_run
 from tanklab.provenance import stamp
 from tanklab.report.study import Study
 from tanklab.workers import WorkerDied, spread, worker_count
@@ -81,7 +83,22 @@ def carry_out(plan: Plan, options: Options, waiting: Collection[str] = ()) -> St
         save_study(study)
         died = [run for run, error in errors.items() if isinstance(error, WorkerDied)]
         store.keep_only({*records, *waiting, *died})
-        return _reported(study, options.jobs, pictures) if options.report else study
+        if options.report:
+            study = _reported(study, options.jobs, pictures)
+        if not (study.failed or study.problems or waiting):
+            _leave_receipt(plan, options, study, records.values())
+        return study
+
+
+def _leave_receipt(plan: Plan, options: Options, study: Study, records: Collection[Record]) -> None:
+    inputs = {name: found for name, found in plan.sources.items() if found}
+    for record in records:
+        for name, found in record.inputs.items():
+            if inputs.setdefault(name, found).sha256 != found.sha256:
+                return  # a file that several runs share was changed between them
+    summary = str(replace(study, reused=len(records)))
+    request = [options.report, options.pictures]
+    write_receipt(plan.path, plan.output, request, inputs, plan.listings, summary)
 
 
 def _pictures(pictures: str | Sequence[str], plan: Plan) -> str | Sequence[str]:
@@ -135,6 +152,4 @@ def _reported(study: Study, jobs: int | None, pictures: str | Sequence[str]) -> 
         warnings = write_report(study, jobs=jobs, pictures=pictures) or []
     except TanklabError as error:
         raise type(error)(f"{error} (the results are stored, but not the report)") from error
-    return replace(
-        study, problems=[*study.problems, *warnings], report=study.folder / "report.html"
-    )
+    return replace(study, problems=[*study.problems, *warnings], report=study.folder / REPORT)

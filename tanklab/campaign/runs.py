@@ -11,7 +11,6 @@ from typing import Any
 from reduction.errors import SettingsError, suggest
 from reduction.experiments import KINDS, get_kind
 from tanklab.campaign.runlog import Row
-from tanklab.files import safe_name
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,6 @@ class Run:
     def wanted(self) -> bool:
         """Whether there is anything to reduce."""
         return not self.row.exclude and not self.error
-
-
-def stored_name(run: str) -> str:
-    """The name of a run's file in runs/, which no id can lead out of."""
-    return f"{safe_name(run)}.nc"
 
 
 def make_runs(rows: Sequence[Row], settings: Mapping[str, Any]) -> list[Run]:

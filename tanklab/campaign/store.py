@@ -14,26 +14,21 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from reduction.errors import OutputError
+from tanklab.campaign.layout import FIGURES, PRIVATE, REPORT, RUNS, TABLES, run_file
 from tanklab.campaign.plan import Plan
-from tanklab.campaign.runs import Run, stored_name
+from tanklab.campaign.receipt import drop_receipt
+from tanklab.campaign.runs import Run
 from tanklab.campaign.tasks import Record, Reduced
 from tanklab.files import remove_partial, replacing, write_together, writing
 from tanklab.netcdf import NewerFormat, read_attributes
 from tanklab.provenance import Digest, code_digest, digest, stamp
-
-PRIVATE, RUNS = ".tanklab", "runs"
-TABLES = ("results.csv", "results.nc", "fits.json", "pooled.csv", "full_scale.csv")
-
-
-class Busy(OutputError):
-    """Another process is writing to the output folder."""
 
 
 class Store:
     """Made by `open_store`. `records` holds the latest record of each run, by its id."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._runs = plan, plan.output / RUNS
+        self._plan = plan
         self._index = index_path(plan.output)
         self.records, self._tidy = read_index(self._index)
         self._digests: dict[str, Digest | None] = {}
@@ -62,13 +57,13 @@ class Store:
         return True
 
     def _is_whole(self, record: Record) -> bool:
-        found = digest(self._runs / stored_name(record.run))
+        found = digest(run_file(self._plan.output, record.run))
         return found is not None and found.sha256 == record.stored
 
     def add(self, reduced: Reduced) -> None:
         """Store one run."""
         record = replace(reduced.record)  # which shares its long texts with the other records
-        path = self._runs / stored_name(record.run)
+        path = run_file(self._plan.output, record.run)
         if record.run not in self.records and path.exists():
             _check_ours(path)
         with writing(self._index), self._index.open("a", encoding="ascii") as index:
@@ -79,10 +74,10 @@ class Store:
         self.records[record.run] = record
 
     def keep_only(self, runs: Collection[str]) -> None:
-        """Remove the stored results of all other runs, where they are still as they were written."""
+        """Remove the results of all other runs, where they are still as they were written."""
         for run in [run for run in self.records if run not in runs]:
             if self._is_whole(self.records.pop(run)):
-                with writing(path := self._runs / stored_name(run)):
+                with writing(path := run_file(self._plan.output, run)):
                     path.unlink()
             self._tidy = False
         if not self._tidy:
@@ -122,12 +117,13 @@ def open_store(plan: Plan) -> Iterator[Store]:
         try:
             lock.acquire()
         except Timeout:
-            raise Busy(
+            raise OutputError(
                 f"{plan.output} is being written by another tanklab run; wait for it to end, or "
                 "choose another folder with -o"
             ) from None
     try:
-        for folder in (".", PRIVATE, RUNS, "figures"):
+        drop_receipt(plan.output)
+        for folder in (".", PRIVATE, RUNS, FIGURES):
             remove_partial(plan.output / folder)
         write_together({private / "raw.json": _whereabouts(plan)})
         yield Store(plan)
@@ -157,16 +153,15 @@ def _check_output(plan: Plan) -> None:
     output = plan.output.resolve()
     if output.exists() and not output.is_dir():
         raise OutputError(f"{plan.output} is a file, and the output needs a folder")
-    names = {*TABLES, "report.html"}
-    stored = {stored_name(run.id) for run in plan.runs}
+    files = [*(output / n for n in (*TABLES, REPORT)), *(run_file(output, r.id) for r in plan.runs)]
+    names = {file.name for file in files}
     for path in plan.inputs():
-        folder = output if path.name in names else output / RUNS if path.name in stored else None
-        if folder and path.resolve() == folder / path.name:
+        if path.name in names and path.resolve() in files:
             raise OutputError(f"the output would replace the input {path}; choose another with -o")
     if (output / "results.nc").exists():
         _check_ours(plan.output / "results.nc", damaged=(output / PRIVATE).exists())
     elif not (output / PRIVATE).exists():
-        for name in sorted(names):
+        for name in (*TABLES, REPORT):
             if (output / name).exists():
                 raise OutputError(_in_the_way(plan.output / name))
 

@@ -19,8 +19,7 @@ from reduction.errors import OutputError, suggest
 from reduction.flags import Flag, dump_flags, load_flags
 from reduction.registry import registry
 from reduction.units import split_header
-from tanklab.campaign.runs import stored_name
-from tanklab.campaign.store import RUNS
+from tanklab.campaign.layout import run_file
 from tanklab.files import write_together, writing
 from tanklab.netcdf import Stored, file_bytes, read_attributes, read_dataset
 from tanklab.report.study import Study
@@ -40,7 +39,7 @@ class RunLoader:
     def __call__(self, run: str) -> xr.Dataset:
         if run not in self.runs:
             raise OutputError(f"no run '{run}' has a result; {suggest(run, sorted(self.runs))}")
-        result = read_dataset(self.folder / RUNS / stored_name(run))
+        result = read_dataset(run_file(self.folder, run))
         result.attrs["flags"] = dump_flags([*load_flags(result.attrs), *self.flags.get(run, ())])
         return result
 
@@ -158,6 +157,7 @@ def open_study(folder: str | Path, /) -> Study:
         raise OutputError(f"{folder / 'results.nc'} does not hold a campaign's results")
     flags = {run: [Flag(**f) for f in each] for run, each in json.loads(attrs["run_flags"]).items()}
     labels = (v.attrs for v in stored.variables.values() if v.dims == ("run",))
+    table.attrs["units"] = {label["column"]: label["units"] for label in labels if "units" in label}
     return Study(
         attrs["title"],
         folder,
@@ -170,7 +170,7 @@ def open_study(folder: str | Path, /) -> Study:
         json.loads(attrs["problems"]),
         json.loads(attrs["provenance"]),
         flags,
-        {label["column"]: label["units"] for label in labels if "units" in label},
+        table.attrs["units"],
         _table(stored, "full"),
     )
 

@@ -23,7 +23,7 @@ _PLAIN_NUMBER = re.compile(r"[-+]?(0|[1-9]\d{0,14})(\.\d*)?([eE][-+]\d\d?)?|[-+]
 
 
 def build_table(
-    runs: Sequence[Run], records: Mapping[str, Record], errors: Mapping[str, str]
+    runs: Sequence[Run], records: Mapping[str, Record], errors: Mapping[str, str], simulated: bool
 ) -> pd.DataFrame:
     """The table without its flags. A run has a record, an error, or a reason for its exclusion."""
     head = pd.DataFrame([_head(run, errors) for run in runs], columns=HEAD, dtype=str)
@@ -35,6 +35,8 @@ def build_table(
     typed = _typed_settings(runs, {*HEAD, *numbers, *results})
     sha256 = {i: records[run.id].inputs[run.file].sha256 for i, run in done.items()}
     tail = pd.DataFrame({"sha256": [sha256.get(i, "") for i in head.index]}, dtype=str)
+    if simulated:
+        tail.insert(0, "simulated", "yes")
     labels = _labels(runs, {*HEAD, *typed, *numbers, *results, *tail})
     return pd.concat([head, labels, typed, numbers, results, tail], axis="columns")
 
@@ -129,4 +131,5 @@ def full_scale_table(
     head = table.iloc[:, : len(HEAD) + len(runs[0].row.labels if runs else ())]
     head = head.drop(columns=ratios.columns, errors="ignore")
     problems = [f"full_scale.csv: {flag.message}" for flag in unscaled_flags(list(lost))]
-    return pd.concat([head, ratios, results], axis="columns"), problems
+    tail = table.filter(["simulated"]).drop(columns=head.columns, errors="ignore")
+    return pd.concat([head, ratios, results, tail], axis="columns"), problems

@@ -70,9 +70,7 @@ def reduce_run(task: Task) -> Reduced | str:
     except TanklabError as error:
         reason = str(error)
     except Exception as error:  # whatever one recording sets off, the others go on
-        reason = (
-            f"unexpected {type(error).__name__}: {error} (`tanklab reduce --debug` shows where)"
-        )
+        reason = f"unexpected {type(error).__name__}: {error} (reduce --debug shows where)"
     if task.folder.name:
         reason = reason.replace(f"{task.folder}{os.sep}", "")
     return " ".join(reason.split())

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reduction.errors import OutputError
-from tanklab.campaign.plan import FILE_NAME, default_output
-from tanklab.campaign.runs import stored_name
+from tanklab.campaign.layout import FILE_NAME, default_output, run_file
 from tanklab.campaign.single import SUFFIX
-from tanklab.campaign.store import RUNS, index_path, raw_folders, read_index
+from tanklab.campaign.store import index_path, raw_folders, read_index
 from tanklab.campaign.stored import open_study
 from tanklab.netcdf import NewerFormat, read_attributes
 from tanklab.provenance import digest
@@ -64,18 +63,18 @@ def _check_campaign(output: Path, places: Sequence[Path], hasher: Hasher) -> Ite
         tabled, files = dict(zip(done["run"], done["sha256"], strict=True)), [*files, *done["file"]]
     folder = _likeliest(places, files)
     for run in {**tabled, **records}:
-        path = output / RUNS / stored_name(run)
+        path = run_file(output, run)
         if run not in tabled and not path.exists():
             continue
         check = _check_file(path, run, [folder], hasher, False)
-        if check.status == "ok" and run in records and hasher(path) != records[run].stored:
-            check = Check(run, "damaged", f"{path} is not as it was written")
-        elif check.status == "ok" and tabled.get(run) not in (
-            None,
-            read_attributes(path)["sha256"],
-        ):
-            check = Check(run, "changed", "the table has the result of an earlier recording")
-        yield check
+        if check.status != "ok":
+            yield check
+        elif run in records and hasher(path) != records[run].stored:
+            yield Check(run, "damaged", f"{path} is not as it was written")
+        elif tabled.get(run) not in (None, read_attributes(path)["sha256"]):
+            yield Check(run, "changed", "the table has the result of an earlier recording")
+        else:
+            yield check
 
 
 def _likeliest(places: Sequence[Path], files: Sequence[str]) -> Path:

@@ -53,9 +53,9 @@ class Watch:
         ready = {path: found for path in plan.inputs() if (found := self._at_rest(path, now))}
         if first:
             self._retry_at = now + self._quiet
-        if ready == self._done or plan.path not in ready:
+        if ready == self._done:
             return None
-        if any(stamp(path) and path not in ready for path in plan.sources):
+        if any(found and plan.folder / name not in ready for name, found in plan.sources.items()):
             return None
         waiting = [
             run.id

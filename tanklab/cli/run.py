@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from reduction.errors import TanklabError
+from tanklab.campaign.receipt import standing_summary
 from tanklab.cli.progress import progress_bar
 from tanklab.startup import load_quickly
+from tanklab.workers import worker_count
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,17 +26,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    ids = [name.strip() for name in (args.pictures or "").split(",") if name.strip()]
+    report, pictures = not args.no_report, "all" if ids == ["all"] else ids
+    worker_count(args.jobs)
+    plain = not args.force and not args.watch
+    if plain and (summary := standing_summary(args.campaign, args.output, [report, pictures])):
+        print(summary)
+        return 0
     load_quickly()
     from tanklab.campaign.runner import run
 
-    ids = [name.strip() for name in (args.pictures or "").split(",") if name.strip()]
     with progress_bar("Reducing") as progress:
         options = {
             "jobs": args.jobs,
             "scheduler": args.scheduler,
             "force": args.force,
-            "report": not args.no_report,
-            "pictures": "all" if ids == ["all"] else ids,
+            "report": report,
+            "pictures": pictures,
             "progress": progress,
         }
         if args.watch:
