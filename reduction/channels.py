@@ -1,20 +1,25 @@
 """The calibrated signals of one run, by role: what a kind's reduce function receives."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from reduction.errors import ReductionError
+from reduction.arrays import Array
+from reduction.errors import ReadError, ReductionError, TanklabError
 from reduction.flags import Flag, load_flags
-from reduction.readers import find_channel
-from reduction.roles import Role
+from reduction.readers import find_channel, survey
+from reduction.roles import Role, Zero
+from reduction.sensors import from_table, overreach_flags, zeroed
 from reduction.settings import Settings
-from reduction.signals.calibration import Calibration, calibrate
+from reduction.signals.calibration import Calibration, calibrate, reading_unit
 from reduction.signals.filters import filtered
 from reduction.signals.quality import continuity_flags
 from reduction.signals.signal import Signal
+from reduction.units import size_in
 
 FEWEST_SAMPLES = 8
 
@@ -42,57 +47,100 @@ class Channels:
         """The signals of a role that takes several channels, in the order given."""
         return self.signals[role]
 
-    def nudged(self, role: str, index: int, part: str, amount: float) -> "Channels":
-        """The same run with one channel's 'gain' (relative), 'offset' or 'delay' changed."""
-        signal = self.signals[role][index]
-        scale, shift = (1 + amount, 0) if part == "gain" else (1, amount * (part == "offset"))
-        moved = replace(
-            signal,
-            time=signal.time - amount * (part == "delay"),
-            values=signal.values * scale - shift,
-            unfiltered=signal.unfiltered * scale - shift,
-        )
+    def nudged(self, role: str, index: int, part: str, sign: int) -> "Channels":
+        """The same run with one channel's 'delay', or one of its doubts, moved by +1 or -1 u."""
+        signal, calibration = self.signals[role][index], self.calibrations[role][index]
+        moved = replace(signal, time=signal.time - sign * calibration.delay_u * (part == "delay"))
+        if doubt := calibration.doubts.get(part):
+            values, unfiltered = (
+                v + sign * doubt.error(v) for v in (moved.values, moved.unfiltered)
+            )
+            moved = replace(moved, values=values, unfiltered=unfiltered)
         signals = [moved if s is signal else s for s in self.signals[role]]
-        companions = {k: c.nudged(role, index, part, amount) for k, c in self.companions.items()}
+        companions = {k: c.nudged(role, index, part, sign) for k, c in self.companions.items()}
         return replace(self, signals=self.signals | {role: signals}, companions=companions)
 
 
-def acquire(recording: xr.Dataset, settings: Settings) -> Channels:
-    """Pick, calibrate, filter, cut and check the channels that the settings name."""
+def acquire(recording: xr.Dataset, settings: Settings, folder: Path | None = None) -> Channels:
+    """Pick, calibrate, filter, cut and check the channels that the settings name.
+
+    The paths of calibration tables and zero files start from `folder`.
+    """
+    folder = folder or Path()
+    alone = settings.model_copy(update={"more_files": None})
+    zero_file = cache(lambda path: survey(folder / path, alone, wanted=settings.channel_names()))
     channels = Channels({}, {}, load_flags(recording.attrs))
     clocks = []
     for name, role in settings.roles().items():
         channels.signals[name], channels.calibrations[name] = [], []
         for index, channel in enumerate(role.channels):
-            variable = recording[find_channel(recording, channel)]
-            signal, calibration = _calibrated(variable, role, index)
-            clocks.append((signal, signal.time[0] + calibration.delay))
+            raw = _raw(recording, find_channel(recording, channel), channels.flags)
+            calibration = _calibration(raw, role, index, folder)
+            if zero := settings.zero_of(role):
+                calibration = _zeroed(raw, calibration, zero, zero_file)
+            values = raw.values * calibration.scale - calibration.offset
+            signal = Signal(
+                raw.name, raw.time - calibration.delay, values, calibration.unit, values
+            )
             signal = filtered(signal, settings.lowpass, settings.highpass)
             signal = _usable(signal.between(settings.start, settings.end), signal, settings)
+            clocks.append(raw)
             channels.signals[name].append(signal)
             channels.calibrations[name].append(calibration)
-            channels.flags.extend(load_flags(variable.attrs) + calibration.flags)
-            channels.flags.extend(continuity_flags(signal))
+            channels.flags.extend(calibration.flags + continuity_flags(signal))
+            channels.flags.extend(overreach_flags(signal.values, calibration, raw.name))
     channels.flags.extend(_clock_flags(clocks))
     return channels
 
 
-def _calibrated(variable: xr.DataArray, role: Role, index: int) -> tuple[Signal, Calibration]:
-    name = str(variable.name)
-    time = np.asarray(variable[variable.dims[0]].values, float)
-    stalls = np.flatnonzero(~(np.diff(time) > 0))
-    if stalls.size:
+def _raw(recording: xr.Dataset, name: str, flags: list[Flag]) -> Signal:
+    """A channel in the file's own unit. Its flags are added to `flags`."""
+    variable = recording.variables[name]
+    if variable.dims[0] not in recording.variables:
+        raise ReadError(f"the times of '{name}' cannot be told; give rate= or time=")
+    time = np.asarray(recording.variables[variable.dims[0]].values, float)
+    if (stalls := np.flatnonzero(~(time[1:] > time[:-1]))).size:
         at = stalls[0]
         raise ReductionError(
             f"time goes from {time[at]:.9g} s to {time[at + 1]:.9g} s at sample {at + 2}, and "
             "must rise; split the file there, or give rate= if the samples are evenly spaced"
         )
-    attrs: Mapping[str, object] = variable.attrs
-    calibration = calibrate(role, index, str(attrs.get("units", "")))
-    values = np.asarray(variable.values, float) * calibration.scale - calibration.offset
-    values[np.isinf(values)] = np.nan
-    signal = Signal(name, time - calibration.delay, values, calibration.unit, values)
-    return _usable(signal, signal, None), calibration
+    values = np.asarray(variable.values, float)
+    if np.isinf(values).any():
+        values = np.where(np.isinf(values), np.nan, values)
+    flags.extend(load_flags(variable.attrs))
+    signal = Signal(name, time, values, str(variable.attrs.get("units", "")), values)
+    return _usable(signal, signal, None)
+
+
+def _calibration(raw: Signal, role: Role, index: int, folder: Path) -> Calibration:
+    path, unit = role.get("calibration", index), reading_unit(role, index, raw.unit)
+    table = from_table(folder / path, role, index, unit) if path else None
+    return calibrate(role, index, raw.unit, table)
+
+
+def _zeroed(
+    raw: Signal, calibration: Calibration, zero: Zero, zero_file: Callable[[Path], xr.Dataset]
+) -> Calibration:
+    try:
+        if isinstance(zero, Path):
+            rest = _at_rest(zero_file(zero), raw)
+        else:
+            start, end = zero if isinstance(zero, tuple) else (None, raw.time[0] + zero)
+            rest = raw.between(start, end).values
+        return zeroed(calibration, rest, raw.values, raw.name)
+    except TanklabError as error:
+        typed = ":".join(f"{t:g}" for t in zero) if isinstance(zero, tuple) else zero
+        raise type(error)(f"zero={typed}: {error}") from None
+
+
+def _at_rest(recording: xr.Dataset, raw: Signal) -> Array:
+    """A channel's readings in a zero file, in the unit that it has in the run."""
+    variable = recording.variables[find_channel(recording, raw.name)]
+    unit = variable.attrs["units"]
+    if (size := size_in(unit, raw.unit) if unit and raw.unit else 1.0) is None:
+        raise ReadError(f"'{raw.name}' is in '{unit}' there, but in '{raw.unit}' in the run")
+    return np.asarray(variable.values, float) * size
 
 
 def _usable(signal: Signal, whole: Signal, settings: Settings | None) -> Signal:
@@ -107,15 +155,16 @@ def _usable(signal: Signal, whole: Signal, settings: Settings | None) -> Signal:
     return signal
 
 
-def _clock_flags(clocks: list[tuple[Signal, float]]) -> list[Flag]:
+def _clock_flags(signals: list[Signal]) -> list[Flag]:
     """Say so when channels that are used together were not sampled together."""
-    first, origin = clocks[0]
+    first = signals[0]
     if all(
-        abs(signal.step / first.step - 1) < 1e-6 and abs(start - origin) < 1e-3 * first.step
-        for signal, start in clocks
+        (np.array_equal(s.time[[0, -1]], first.time[[0, -1]]) and s.time.size == first.time.size)
+        or (abs(s.step / first.step - 1) < 1e-6 and abs(s.time[0] - first.time[0]) < 1e-3 * s.step)
+        for s in signals
     ):
         return []
-    listed = ", ".join(f"'{s.name}' {1 / s.step:.6g} Hz from {t:.6g} s" for s, t in clocks)
+    listed = ", ".join(f"'{s.name}' {1 / s.step:.6g} Hz from {s.time[0]:.6g} s" for s in signals)
     message = (
         f"Channels of different rates or start times were brought to one time base ({listed}). "
         "Phases rest on their clocks agreeing; correct a known lag with the role's _delay."

@@ -1,6 +1,7 @@
 """One run from end to end: settings, recording, channels, findings, budget, result."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,7 @@ from reduction.models import get_model
 from reduction.readers import Source, read
 from reduction.result import to_result
 from reduction.settings import Settings
+from reduction.uncertainty import Estimate
 
 
 def reduce(
@@ -33,15 +35,18 @@ def reduce(
     settings = kind.settings.parse(keys)
     label = str(source) if isinstance(source, str | Path) else ""
     try:
-        channels = _channels(kind, source, settings, folder or Path())
+        recording = read(source, settings, folder, settings.channel_names())
+        channels = _channels(kind, recording, settings, folder or Path())
         findings = kind.reduce(channels, settings)
     except TanklabError as error:
         if label and label not in str(error):
             raise type(error)(f"{label}: {error}") from error
         raise
     findings.flags[:0] = channels.flags
+    findings.notes += [n for role in channels.calibrations.values() for c in role for n in c.notes]
     _add_budget(findings, kind, channels, settings)
-    return to_result(findings, {"kind": name, "file": label} | _provenance(settings))
+    about = {"kind": name, "file": label, "reading": recording.attrs["notes"]}
+    return to_result(findings, about | _provenance(settings))
 
 
 def evaluate(name: str, keys: Mapping[str, Any]) -> xr.Dataset:
@@ -54,19 +59,25 @@ def evaluate(name: str, keys: Mapping[str, Any]) -> xr.Dataset:
     return to_result(findings, {"model": name} | _provenance(inputs))
 
 
-def _channels(kind: Kind, source: Source, settings: Settings, folder: Path) -> Channels:
-    channels = acquire(read(source, settings, folder), settings)
-    whole = settings.changed(start=None, end=None, more_files=None)
+def _channels(kind: Kind, recording: xr.Dataset, settings: Settings, folder: Path) -> Channels:
+    channels = acquire(recording, settings, folder)
     for key in kind.companions:
         if (path := getattr(settings, key)) is None:
             continue
+        whole = settings.changed(**dict.fromkeys(_of_this_run(settings)))
         try:
-            companion = channels.companions[key] = acquire(read(folder / path, whole), whole)
+            other = read(folder / path, whole, wanted=whole.channel_names())
+            companion = channels.companions[key] = acquire(other, whole, folder)
         except TanklabError as error:
             raise type(error)(f"{key}={path}: {error}") from error
         fresh = [flag for flag in companion.flags if flag not in channels.flags]
         channels.flags.extend(replace(f, message=f"In {key}: {f.message}") for f in fresh)
     return channels
+
+
+def _of_this_run(settings: Settings) -> list[str]:
+    """The keys that hold for one recording, and not for its companions."""
+    return ["start", "end", "more_files", "zero", *(f"{role}_zero" for role in settings.roles())]
 
 
 def _moved(keys: Any, key: str, sign: int) -> Any:
@@ -80,18 +91,25 @@ def _add_budget(findings: Findings, kind: Kind, channels: Channels, settings: Se
             return kind.reduce(_retimed(channels, getattr(settings, key) / moved.rate), moved)
         return kind.reduce(channels, moved)
 
-    def with_channel(role: str, index: int, part: str, u: float, sign: int) -> Findings:
-        return kind.reduce(channels.nudged(role, index, part, sign * u), settings)
+    def with_channel(role: str, index: int, part: str, sign: int) -> Findings:
+        return kind.reduce(channels.nudged(role, index, part, sign), settings)
 
     for key, u in settings.uncertainties.items():
         if u:
             add_source(findings, key, partial(with_setting, key))
     for role, calibrations in channels.calibrations.items():
         for index, calibration in enumerate(calibrations):
-            for part, u in calibration.uncertainties.items():
+            dofs = {part: doubt.dof for part, doubt in calibration.doubts.items()}
+            for part, dof in (dofs | ({"delay": math.inf} if calibration.delay_u else {})).items():
                 source = f"{role}_{part}" + (f"_{index + 1}" if len(calibrations) > 1 else "")
-                if u:
-                    add_source(findings, source, partial(with_channel, role, index, part, u))
+                add_source(findings, source, partial(with_channel, role, index, part))
+                _set_dof(findings, source, dof)
+
+
+def _set_dof(findings: Findings, source: str, dof: float) -> None:
+    for estimate in findings.values().values():
+        if isinstance(estimate, Estimate) and source in estimate.parts:
+            estimate.parts[source] = estimate.parts[source]._replace(dof=dof)
 
 
 def _retimed(channels: Channels, factor: float) -> Channels:

@@ -2,11 +2,13 @@
 
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
-from reduction.keys import Keys, quantity
+from reduction.errors import SettingsError
+from reduction.keys import Keys, option, quantity
 from reduction.physics import water
 from reduction.readers.options import ReadOptions
+from reduction.roles import Role, Zero, parse_zero
 from reduction.units import STANDARD_GRAVITY, split_value
 
 _ZERO_CELSIUS = 273.15
@@ -50,8 +52,29 @@ class Settings(ReadOptions, Water):
 
     start: float | None = quantity("s", "use the record from this time", default=None)
     end: float | None = quantity("s", "use the record up to this time", default=None)
+    zero: Zero | None = option(
+        "offsets from a rest: its times (`0:2`), the first seconds (`2`), or a file", default=None
+    )
     lowpass: float | None = quantity("Hz", "zero-phase filter on every role", default=None, gt=0)
     highpass: float | None = quantity("Hz", "zero-phase filter on every role", default=None, gt=0)
+
+    def channel_names(self) -> list[str]:
+        """The channels that the roles name."""
+        return [channel for role in self.roles().values() for channel in role.channels]
+
+    def zero_of(self, role: Role) -> Zero | None:
+        """Where a role's zero is taken. A role with an offset of its own keeps that."""
+        if "zero" in role.keys:
+            return parse_zero(role.keys["zero"])
+        return None if "offset" in role.keys else self.zero
+
+    @field_validator("zero", mode="before")
+    @classmethod
+    def _as_zero(cls, value: Any) -> Zero | None:
+        try:
+            return parse_zero(value)
+        except SettingsError as error:
+            raise ValueError(str(error)) from None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -59,4 +82,7 @@ class Settings(ReadOptions, Water):
             raise ValueError(f"end={self.end:g} must come after start={self.start:g}")
         if self.lowpass and self.highpass and self.lowpass <= self.highpass:
             raise ValueError("lowpass= must be above highpass=, or nothing passes")
+        for name, role in self.roles().items():
+            if "offset" in role.keys and self.zero_of(role):
+                raise ValueError(f"give {name}_offset= or {name}_zero=, not both")
         return self

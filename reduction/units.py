@@ -56,7 +56,7 @@ _SIZES = {
     for target, sizes in _SPELLINGS.items()
 }
 _WORDS = {word for sizes in _SIZES.values() for word in sizes}
-# Case is free where it cannot turn milli into mega: "KN" and "Volts", but not "MPA" or "Nm" as "nm".
+# Case is free where it cannot turn milli into mega: "KN" and "Volts", but not "MPA".
 _CASELESS = {
     word.lower(): word
     for sizes in _SIZES.values()

@@ -3,11 +3,13 @@
 import json
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from reduction.arrays import Array
+from reduction.datasets import plain_dataset
 from reduction.errors import ReadError, suggest
 from reduction.flags import Flag, dump_flags
 from reduction.readers.clocks import named_time, rises, timed
@@ -127,7 +129,7 @@ def _dataset(contents: Contents) -> xr.Dataset:
             flags = [*flags, Flag("repeated_name", message)]
         attrs = {"group": channel.group, "flags": dump_flags(flags) if flags else ""}
         attrs = {"units": channel.unit} | {key: text for key, text in attrs.items() if text}
-        variables[name] = xr.Variable((dim,), channel.values, attrs)
+        variables[name] = (dim, channel.values, attrs)
     about = {
         "format": contents.format,
         "notes": json.dumps(list(dict.fromkeys(contents.notes)), ensure_ascii=False),
@@ -135,10 +137,10 @@ def _dataset(contents: Contents) -> xr.Dataset:
     }
     if contents.epoch is not None:
         about["epoch"] = str(contents.epoch)
-    return xr.Dataset(variables, coords, about)
+    return plain_dataset(variables | coords, about)
 
 
-def _dimensions(channels: list[Channel]) -> tuple[list[str], dict[str, xr.Variable]]:
+def _dimensions(channels: list[Channel]) -> tuple[list[str], dict[str, Any]]:
     """The dimension of each channel, and the coordinates."""
     clocks: list[Array] = []
     places: dict[int, int] = {}
@@ -154,7 +156,7 @@ def _dimensions(channels: list[Channel]) -> tuple[list[str], dict[str, xr.Variab
         f"samples_{c.values.size}" if c.time is None else names[places[id(c.time)]]
         for c in channels
     ]
-    return dims, {n: xr.Variable((n,), clocks[i], {"units": "s"}) for i, n in names.items()}
+    return dims, {n: (n, clocks[i], {"units": "s"}) for i, n in names.items()}
 
 
 def _equal(one: Array, other: Array) -> bool:

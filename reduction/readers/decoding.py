@@ -55,7 +55,7 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
 
 
 def blocks(file: BinaryIO, encoding: str | None) -> tuple[str, Iterator[bytes]]:
-    """The file's encoding, and its text as UTF-8 in blocks of whole lines that end in LF or CRLF."""
+    """The file's encoding, and its text in UTF-8: blocks of lines that end in LF or CRLF."""
     start = file.read(BLOCK_BYTES)
     encoding = encoding or encoding_of(start)
     return encoding, _whole_lines(_as_utf8(start, file, encoding))

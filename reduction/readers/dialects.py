@@ -18,7 +18,7 @@ _QUALISYS_UNITS |= dict.fromkeys(("Roll", "Pitch", "Yaw"), "deg")
 
 @dataclass(frozen=True)
 class Dialect:
-    """`sign` is a pattern found near the top, and `last` one for a line that the data come after."""
+    """`sign` is a pattern found near the top. The data come after the line that `last` finds."""
 
     format: str
     sign: str

@@ -41,8 +41,9 @@ def line_faults(body: Body, rows: int, timed: bool) -> tuple[list[Flag], list[st
             flags.append(Flag("rows_skipped", f"{said} If they are lost samples, fill in NaN."))
     if (first := body.faults["ragged"].first) and inside["ragged"]:
         message = (
-            f"{inside['ragged']} row(s) do not have the {body.layout.width} cells of the others and "
-            f"were taken as missing; the first is line {first.line}, '{first.text}'. Check the file."
+            f"{inside['ragged']} row(s) do not have the {body.layout.width} cells of the others "
+            f"and were taken as missing; the first is line {first.line}, '{first.text}'. Correct "
+            "the file, or keep clear of them with start= and end=."
         )
         flags.append(Flag("ragged_rows", message))
     if first := body.faults["cut"].first:
@@ -75,7 +76,7 @@ def cell_faults(body: Body, rows: int, index: int, name: str) -> list[Flag]:
 
 
 def blank_stand_ins(values: Array, name: str) -> list[Flag]:
-    """Make missing the numbers such as -9999 and 9.9e37 that stand far outside a channel's range."""
+    """Make missing the numbers, such as -9999 and 9.9e37, that stand for over range."""
     ends = {float(np.fmin.reduce(values)), float(np.fmax.reduce(values))}
     suspects = [end for end in ends if abs(end) in _STAND_INS or abs(end) > 1e29]
     if not suspects:

@@ -18,9 +18,9 @@ _BRACKETED = re.compile(r"[\[(（［](.*)[\])）］]")
 _UNIT_LABELS = ("unit", "units", "単位", "einheit")
 _STATED = re.compile(
     r"(?:^|[,;\t#%]|  )[\s\"\[]*(?:"
-    r"(?P<rate>(?:sampl(?:e|ing)|scan)[ _]?(?:rate|freq(?:uency|\.)?)|fs|サンプリング周波数|abtastrate)"
-    r"|sampl(?:e|ing)[ _]?(?:interval|period)|dt|delta[ _]?t|time[ _]?step|サンプリング(?:周期|間隔)"
-    r"|測定間隔)\s*(?:[\[(](?P<before>[\w/]+)[\])])?[\s\"\]:=,;]*"
+    r"(?P<rate>(?:sampl(?:e|ing)|scan)[ _]?(?:rate|freq(?:uency|\.)?)|fs|abtastrate"
+    r"|サンプリング周波数)|sampl(?:e|ing)[ _]?(?:interval|period)|dt|delta[ _]?t|time[ _]?step"
+    r"|サンプリング(?:周期|間隔)|測定間隔)\s*(?:[\[(](?P<before>[\w/]+)[\])])?[\s\"\]:=,;]*"
     r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[\s\",;]*(?P<after>[^\W\d][\w/]*)?"
 )
 
@@ -199,7 +199,7 @@ def _refuse_misfit(lines: dict[int, str], layout: Layout) -> None:
         if len(cells) > 1 and _strength(cells) and _can_name(cells):
             raise ReadError(
                 f"line {number} has {len(cells)} names, but the rows below have {layout.width} "
-                f"cells; check delimiter= and decimal=, or give header_line=0 to go by ch1, ch2, ..."
+                "cells; check delimiter= and decimal=, or give header_line=0 to go by ch1, ch2, ..."
             )
 
 
