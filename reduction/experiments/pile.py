@@ -6,12 +6,12 @@ to the force. The impacts of breakers are left out of that fit, and measured abo
 
 from dataclasses import replace
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
 from reduction.arrays import Array
 from reduction.channels import Channels
-from reduction.errors import ReductionError
 from reduction.experiments import Kind
 from reduction.experiments.periodic import add_traces, fit_steady
 from reduction.experiments.pile_breakers import add_breakers, choose_cutoff, measure
@@ -20,7 +20,7 @@ from reduction.experiments.pile_flow import (
     Kinematics,
     check_meter,
     choose_assumptions,
-    other_closure,
+    other_waves,
 )
 from reduction.experiments.pile_impacts import (
     Background,
@@ -33,7 +33,13 @@ from reduction.experiments.pile_impacts import (
     struck_rings,
 )
 from reduction.experiments.pile_morison import add_coefficients
-from reduction.experiments.pile_record import Forces, find_passages, prepare_forces
+from reduction.experiments.pile_record import (
+    Forces,
+    Passage,
+    find_passages,
+    mean_and_spikes,
+    prepare_forces,
+)
 from reduction.experiments.pile_routes import add_routes
 from reduction.experiments.pile_settings import PileSettings
 from reduction.experiments.wave_theory import phase_average
@@ -47,54 +53,90 @@ from reduction.signals.harmonics import HarmonicFit, Window
 from reduction.signals.signal import thin
 
 
+class _Split(NamedTuple):
+    """The impacts, the samples clear of them, and the samples and channels that give Cm and Cd."""
+
+    strikes: list[Strike]
+    calm: Samples
+    fitted: Samples
+    counted: Array
+
+    @classmethod
+    def whole(cls, samples: Samples) -> "_Split":
+        """No impacts, and so nothing left out."""
+        return cls([], samples, samples, np.ones(len(samples.force), bool))
+
+
 def reduce(channels: Channels, settings: PileSettings) -> Findings:
     """Cm and Cd in total and by ring, and for breakers the impacts and the paper's comparison."""
     findings = Findings()
     gauge, meter = _fit_wave(channels, settings, findings)
-    window, kinematics = gauge.window, Kinematics.of(gauge, meter, settings, bool(settings.closed))
-    flow = kinematics.flow
-    passages = find_passages(channels.one("elevation"), flow.wave, window, settings.offset)
+    window, usual = gauge.window, Kinematics.of(gauge, meter, settings, bool(settings.closed))
+    passages = find_passages(channels.one("elevation"), usual.flow.wave, window, settings.offset)
     forces = prepare_forces(channels.all("force"), window, passages, settings, findings)
     # Wide enough for all of Morison's force, and just wide enough to show an impact.
-    loads = forces.restored.loads(max(60 / window.period, 2 / goda_impact(flow, settings).duration))
+    cutoff = max(60 / window.period, 2 / goda_impact(usual.flow, settings).duration)
+    loads = forces.restored.loads(cutoff)
     samples = Samples.of(forces, loads, gauge)
-    _require_samples(samples, gauge)
-    background = plain_background(flow, window, samples, settings)
-    strikes = []
-    if settings.breaking is not False:
-        strikes = find_strikes(forces, loads, passages, background, settings)
-    calm = samples.outside(window, [strike.span(forces) for strike in strikes])
-    counted, fitted, bases = np.ones(len(loads), bool), calm, [kinematics]
-    if not strikes:
-        bases += other_closure(kinematics, gauge, meter, settings)
-    elif settings.levels:
-        background = plain_background(flow, window, calm, settings)
-        counted = ~struck_rings(forces, loads, strikes, background, settings.strips().heights)
-    else:
-        under_crest = flow.wave.elevation(flow.x, calm.wave_time) > crest_foot(flow, settings)
-        fitted = calm.without(under_crest)
-    kinematics = choose_assumptions(bases, fitted, counted, settings, findings)
+    split = _split(forces, loads, passages, samples, usual.flow, settings)
+    others = () if split.strikes else other_waves(usual, gauge, meter, settings)
+    kinematics = choose_assumptions(usual, others, split.fitted, split.counted, settings, findings)
     flow = kinematics.flow
+    if split.strikes and kinematics.assumptions != usual.assumptions:
+        split = _split(forces, loads, passages, samples, flow, settings)
+    _flag_breaking(findings, len(split.strikes), len(passages), settings)
+    if settings.breaking is False:
+        split = _Split.whole(samples)
     findings.flags += kinematics.doubts.flags
     findings.notes += kinematics.doubts.notes
-    add_coefficients(findings, kinematics, fitted, counted, settings)
+    add_coefficients(findings, kinematics, split.fitted, split.counted, settings)
     _add_wave(findings, flow, settings)
     check_meter(findings, kinematics, settings)
-    findings.add(wave_count=len(passages), breakers=len(strikes))
-    if strikes:
-        coefficients = np.array([plain(findings.scalars[name]) for name in ("Cm", "Cd")])
-        background = breaker_background(flow, window, calm, coefficients, settings)
-        _add_impacts(findings, forces, strikes, background, settings)
+    findings.add(wave_count=len(passages), breakers=len(split.strikes))
+    if split.strikes:
+        background = _add_impacts(findings, forces, split, flow, settings)
     else:
-        background = plain_background(flow, window, samples, settings)
-        if settings.breaking:
-            findings.flag(
-                "no_impact",
-                f"None of {len(passages)} waves shows an impact above the noise. Look at the "
-                "run's picture, and check the force's sign and the rate.",
-            )
+        background = plain_background(flow, samples, settings)
     _add_force_traces(findings, forces, loads, background)
     return findings
+
+
+def _split(
+    forces: Forces,
+    loads: Array,
+    passages: list[Passage],
+    samples: Samples,
+    flow: Flow,
+    settings: PileSettings,
+) -> _Split:
+    """Whatever a breaker may strike stays out of Cm and Cd: its rings, or a total's crests."""
+    background = plain_background(flow, samples, settings)
+    whole, strips = _Split.whole(samples), settings.strips()
+    if not (strikes := find_strikes(forces, loads, passages, background, settings)):
+        return whole
+    calm = samples.outside([strike.span(forces) for strike in strikes])
+    if not settings.levels:
+        crests = flow.wave.elevation(flow.x, calm.wave_time) > crest_foot(flow, settings)
+        return _Split(strikes, calm, calm.without(crests), whole.counted)
+    background = plain_background(flow, calm, settings)
+    spared = ~struck_rings(forces, loads, strikes, background, strips.heights)
+    below = spared & (strips.levels < strips.levels[~spared].min())
+    return _Split(strikes, calm, calm, spared if below.any() else whole.counted)
+
+
+def _flag_breaking(findings: Findings, strikes: int, waves: int, settings: PileSettings) -> None:
+    if settings.breaking and not strikes:
+        findings.flag(
+            "no_impact",
+            f"None of {waves} waves shows an impact above the noise. Look at the run's picture, "
+            "and check the force's sign and the rate.",
+        )
+    if settings.breaking is False and strikes:
+        findings.flag(
+            "assumption_contradicted",
+            f"{strikes} of {waves} waves show an impact, which breaking=false leaves in Cm and Cd. "
+            "Look at the run's picture, or leave breaking= out.",
+        )
 
 
 def _fit_wave(
@@ -111,7 +153,10 @@ def _fit_wave(
         found.flags += [f for f in flags if f.code not in {new.code for new in found.flags}]
     findings.add(**found.scalars)
     findings.flags += found.flags
-    gauge = phase_average(signals[0], fits[0].window)
+    # A fit with many harmonics would spread a spike over every cycle, so they are taken out first.
+    spikes = mean_and_spikes(signals[0], fits[0].window)[1]
+    clean = replace(signals[0], values=np.where(spikes, np.nan, signals[0].values))
+    gauge = phase_average(clean, fits[0].window)
     add_traces(findings, "elevation", signals[0], gauge)
     return gauge, fits[1] if len(fits) > 1 else None
 
@@ -126,15 +171,6 @@ def _at_cylinder(window: Window, settings: PileSettings) -> Window:
     if settings.offset < 0 and settings.end is None:
         return replace(window, end=window.end - cut)
     return window
-
-
-def _require_samples(samples: Samples, gauge: HarmonicFit) -> None:
-    cycles = int(np.isfinite(gauge.by_cycle[:, 0]).sum())
-    if samples.time.size < max(8, 4 * cycles):
-        raise ReductionError(
-            f"the force has only {samples.time.size} samples in the {cycles} cycle(s) from "
-            f"{gauge.window.start:.5g} to {gauge.window.end:.5g} s; it needs 4 a cycle and 8 in all"
-        )
 
 
 def _add_wave(findings: Findings, flow: Flow, settings: PileSettings) -> None:
@@ -152,17 +188,19 @@ def _add_wave(findings: Findings, flow: Flow, settings: PileSettings) -> None:
 
 
 def _add_impacts(
-    findings: Findings,
-    forces: Forces,
-    strikes: list[Strike],
-    background: Background,
-    settings: PileSettings,
-) -> None:
-    cutoff = choose_cutoff(forces, strikes, background)
-    loads = forces.restored.loads(cutoff)
-    waves = [measure(forces, loads, cutoff, strike, background, settings) for strike in strikes]
-    add_breakers(findings, waves, cutoff, forces.step, settings)
+    findings: Findings, forces: Forces, split: _Split, flow: Flow, settings: PileSettings
+) -> Background:
+    coefficients = np.array([plain(findings.scalars[name]) for name in ("Cm", "Cd")])
+    background = breaker_background(flow, split.calm, coefficients, settings)
+    cutoff = choose_cutoff(forces, split.strikes, background)
+    if settings.lowpass and settings.lowpass < 1.5 * cutoff:  # it has the regularisation's form
+        cutoff, loads = settings.lowpass, forces.restored.loads(3 * settings.lowpass)
+    else:
+        loads = forces.restored.loads(cutoff)
+    waves = [measure(forces, loads, cutoff, one, background, settings) for one in split.strikes]
+    add_breakers(findings, waves, cutoff, forces.step, flow.wave, settings)
     add_routes(findings, forces, loads, waves, background, settings)
+    return background
 
 
 def _add_force_traces(

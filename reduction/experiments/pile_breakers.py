@@ -1,12 +1,13 @@
 """The size of each impact, its slamming coefficient and its curling factor."""
 
-from math import nan, pi
+from math import hypot, nan, pi
 from typing import NamedTuple
 
 import numpy as np
 
 from reduction.arrays import Array
 from reduction.experiments.pile_impacts import (
+    STRUCK,
     Background,
     Strike,
     goda_impact,
@@ -17,11 +18,14 @@ from reduction.experiments.pile_impacts import (
 from reduction.experiments.pile_record import Forces
 from reduction.experiments.pile_settings import PileSettings
 from reduction.findings import Findings
+from reduction.physics.dean import DeanWave
 from reduction.physics.pile import Strips
-from reduction.signals.blows import Blow, measure_blow
+from reduction.physics.wave import Wave
+from reduction.signals.blows import Size, measure_blow, smoothed_peak
 from reduction.uncertainty import Estimate, Part
 
-FEWEST_PERIODS = 2.0  # of the cutoff, in an impact
+ROUNDING = 0.1  # the error of a peak that lasts one period of the cutoff
+MOST_HIDDEN = 0.05
 MOST_RINGING = 2.2
 FEWEST_RINGS = 2
 _MEANS = ("force_max", "impact_peak", "impulse", "duration", "rise_time", "Cs", "curling_factor")
@@ -32,23 +36,25 @@ class Measured(NamedTuple):
 
     strike: Strike
     impact: Array
-    blow: Blow
+    blow: Size
     line_peaks: Array
     numbers: dict[str, float]
 
 
 def choose_cutoff(forces: Forces, strikes: list[Strike], background: Background) -> float:
     """The cutoff at which the noise and the rounding of the peak do the least harm together."""
-    width = 2 * forces.step * float(np.median([strike.extent.flank for strike in strikes]))
+    longest = 2 * forces.step * float(np.median([strike.extent.flank for strike in strikes]))
     highest = 0.3 / forces.step
-    cutoffs, errors = np.geomspace(highest, min(1.5 / width, highest), 12), []
+    cutoffs, errors = np.geomspace(highest, min(1.5 / longest, highest), 12), []
     for cutoff in cutoffs:
-        total, ratios = forces.restored.total(cutoff), []
+        total, harms = forces.restored.total(cutoff), []
         for passage, near, extent in strikes[:8]:
             slow = background.taken_off(passage, forces.time[near], np.zeros(1)).sum(axis=0)
             left = extent.lifted(total[near] + slow)
-            ratios.append(noise_level(left, extent.flank) / left[extent.inside].max())
-        errors.append(np.hypot(np.median(ratios), 0.1 / (cutoff * width)))
+            peak = abs(left[extent.inside]).max()
+            width = 2 * forces.step * np.count_nonzero(abs(left[extent.inside]) > peak / 2)
+            harms.append(hypot(noise_level(left, extent.flank) / peak, ROUNDING / (cutoff * width)))
+        errors.append(np.median(harms))
     return float(cutoffs[np.argmin(errors)])
 
 
@@ -67,10 +73,10 @@ def measure(
     crest = background.flow.wave.crest * strike.passage.size
     scale, line_peaks = goda_impact(background.flow, settings).scale, np.full(len(loads), nan)
     if settings.levels:
-        peaks = np.zeros(len(loads))
-        for ring in np.flatnonzero(standing_out(impact, strike.extent, strips.heights)):
-            peaks[ring] = measure_blow(impact[ring, inside], forces.step, cutoff).peak
-        line_peaks = peaks / strips.heights
+        struck = standing_out(impact, strike.extent, strips.heights)
+        seen = smoothed_peak(impact[:, inside]) * struck / strips.heights
+        hardest = measure_blow(impact[seen.argmax(), inside], forces.step, cutoff)
+        line_peaks = seen * hardest.peak / hardest.seen
         Cs, curling = (
             line_peaks.max() / scale,
             line_peaks @ _reach(strips) / line_peaks.max() / crest,
@@ -105,21 +111,33 @@ def _reach(strips: Strips) -> Array:
 
 
 def add_breakers(
-    findings: Findings, waves: list[Measured], cutoff: float, step: float, settings: PileSettings
+    findings: Findings,
+    waves: list[Measured],
+    cutoff: float,
+    step: float,
+    wave: Wave,
+    settings: PileSettings,
 ) -> None:
     """Add each impact, their means, and the doubts about them."""
     columns = {name: np.array([w.numbers[name] for w in waves]) for name in waves[0].numbers}
     findings.units["impulse"] = "N s"
     findings.add_items("breaker", **columns)
     means = {name: Estimate.from_repeats(columns[name]) for name in _MEANS}
-    # A peak that is not a triangle's is rounded off by another amount, which no scatter shows.
-    rounding = 0.1 / (cutoff * means["duration"].value)
-    for name in ("impact_peak", "duration", "Cs", "force_max"):
-        of = means["impact_peak" if name == "force_max" else name].value
-        means[name].parts["smoothing"] = Part(rounding * of)
+    # No scatter shows what the smoothing hides in every wave alike.
+    restored = float(np.mean([w.blow.peak / w.blow.seen - 1 for w in waves]))
+    hidden = hypot(ROUNDING / (cutoff * means["duration"].value), restored / 2)
+    for name in ("impact_peak", "duration", "Cs"):
+        means[name].parts["smoothing"] = Part(hidden * means[name].value)
+    means["force_max"].parts["smoothing"] = means["impact_peak"].parts["smoothing"]
     means["rise_time"].parts["smoothing"] = Part(0.25 / cutoff)
+    if isinstance(wave, DeanWave) and not settings.celerity:
+        found = means["Cs" if settings.levels or settings.curling_factor else "curling_factor"]
+        found.parts["theory"] = Part(2 * wave.residual * found.value)
+    if settings.levels:
+        least = STRUCK * max(settings.strips().heights[waves[0].line_peaks > 0]) / wave.crest
+        means["curling_factor"].parts["rings"] = Part(least)
     findings.add(**means, cutoff=cutoff)
-    _flag_pulse(findings, waves, cutoff * means["duration"].value, step, settings)
+    _flag_pulse(findings, waves, hidden, step, settings)
     if settings.levels:
         line_peaks = np.array([w.line_peaks for w in waves])
         findings.add_items("ring", line_force=[Estimate.from_repeats(c) for c in line_peaks.T])
@@ -133,14 +151,14 @@ def add_breakers(
 
 
 def _flag_pulse(
-    findings: Findings, waves: list[Measured], periods: float, step: float, settings: PileSettings
+    findings: Findings, waves: list[Measured], hidden: float, step: float, settings: PileSettings
 ) -> None:
-    if periods < FEWEST_PERIODS:
+    if hidden > MOST_HIDDEN:
         findings.flag(
             "impact_unresolved",
-            f"An impact lasts only {periods:.2g} periods of the highest frequency that the rate "
-            f"and the noise leave (limit {FEWEST_PERIODS:g}), so its peak is a guess. Sample "
-            "faster, or use a stiffer or a quieter balance.",
+            f"The impact is too sharp for the frequencies that the rate and the noise leave: its "
+            f"peak is uncertain by {hidden:.0%} (limit {MOST_HIDDEN:.0%}), and may be far higher. "
+            "Its impulse holds. Sample faster, or use a stiffer or a quieter balance.",
         )
     frequency, size = _ringing(waves, step)
     if size > MOST_RINGING:
@@ -170,7 +188,7 @@ def _ringing(waves: list[Measured], step: float) -> tuple[float, float]:
             abs(np.fft.rfft(slope[start : start + count], size)) ** 2
             for start in (first, first - count)
         )
-        power += (after - 2 * before) / wave.blow.seen**2 / len(waves)
+        power += (after - 2 * before) / max(wave.blow.seen, wave.blow.peak) ** 2 / len(waves)
     return float(power.argmax() / (size * step)), float(np.sqrt(max(power.max(), 0)))
 
 
@@ -186,6 +204,12 @@ def _flag_rings(
             f"The rings span {strips.lower.min():.3g} to {strips.upper.max():.3g} m, and the "
             f"impact may reach past them (the crest is at {crest:.3g} m), so its peak and the "
             "curling factor may be too low. Move the rings.",
+        )
+    if line_peaks[strips.lower.argmin()] > 0:
+        findings.flag(
+            "no_spared_ring",
+            "Even the lowest ring is struck, so Cm and Cd rest on struck rings between the "
+            "impacts, where the kinematics are least sure. Add a ring lower down.",
         )
     if height < FEWEST_RINGS * reach[hardest] * 0.95:
         findings.flag(

@@ -4,12 +4,12 @@ F = Cm inertia(t) + Cd drag(t) + zero + drift t
 """
 
 from dataclasses import dataclass, replace
-from math import pi
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from reduction.arrays import Array
+from reduction.errors import ReductionError
 from reduction.experiments.pile_record import Forces
 from reduction.experiments.pile_settings import PileSettings
 from reduction.physics.pile import Flow, Strips, morison_terms
@@ -59,6 +59,7 @@ class Samples:
     follows the phase of each `cycle`. Only samples in `use` are fitted.
     """
 
+    window: Window
     time: Array
     wave_time: Array
     cycle: Array
@@ -80,8 +81,13 @@ class Samples:
         complete = np.flatnonzero(np.isfinite(lead))
         keep = np.isin(cycle, complete) & (blocks(forces.sound) == 1)
         time, cycle = time[keep], cycle[keep]
+        if time.size < max(8, 4 * complete.size):
+            raise ReductionError(
+                f"the force has only {time.size} samples in the {complete.size} cycle(s) from "
+                f"{window.start:.5g} to {window.end:.5g} s; it needs 4 a cycle and 8 in all"
+            )
         number = np.searchsorted(complete, cycle)
-        return cls(time, time + lead[cycle], number, blocks(loads)[:, keep], keep[keep])
+        return cls(window, time, time + lead[cycle], number, blocks(loads)[:, keep], keep[keep])
 
     def summed(self, which: Array) -> Self:
         """The force on some strips together, as one."""
@@ -91,9 +97,9 @@ class Samples:
         """The same with more samples left out of the fit."""
         return replace(self, use=self.use & ~unused)
 
-    def outside(self, window: Window, spans: list[tuple[float, float]]) -> Self:
+    def outside(self, spans: list[tuple[float, float]]) -> Self:
         """The same without some stretches of the record's time."""
-        edges = np.ravel(spans) - window.middle
+        edges = np.ravel(spans) - self.window.middle
         return self.without(np.searchsorted(np.sort(edges), self.time) % 2 == 1)
 
 
@@ -122,15 +128,15 @@ def regress(samples: Samples, terms: Terms, lag: float = 0.0) -> Regression:
     return Regression(constants, samples.force * samples.use - fitted, solver)
 
 
-def repeating(samples: Samples, residual: Array, period: float) -> Array:
+def repeating(samples: Samples, residual: Array) -> Array:
     """The first harmonics of a residual, [strip, harmonic]: the part that is not noise."""
     count = max(1, min(MISFIT_HARMONICS, samples.time.size // (samples.cycle[-1] + 1) // 2 - 1))
-    turn = np.exp(-2j * pi / period * samples.wave_time)
+    turn = np.exp(-1j * samples.window.omega * samples.wave_time)
     return residual @ np.vander(turn, count + 1, increasing=True)[:, 1:] * 2 / turn.size
 
 
 def misfit(samples: Samples, terms: Terms, lag: float = 0.0) -> float:
     """The r.m.s. of what Morison's form leaves in every cycle, over that of the force."""
-    left = repeating(samples, regress(samples, terms, lag).residual, terms.period)
+    left = repeating(samples, regress(samples, terms, lag).residual)
     whole = samples.force[:, samples.use].var(axis=1).sum()
     return float(np.sqrt(np.sum(abs(left) ** 2) / 2 / whole))

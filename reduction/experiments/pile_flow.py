@@ -1,5 +1,7 @@
 """The flow at a pile: a theory's, under assumptions that the force can check, or a meter's."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from math import degrees, pi
@@ -16,6 +18,7 @@ from reduction.findings import Findings
 from reduction.physics.dean import DeanWave
 from reduction.physics.linear import LinearWave
 from reduction.physics.pile import Flow, Reading
+from reduction.physics.wave import StreamWave
 from reduction.signals.harmonics import HarmonicFit
 from reduction.uncertainty import Estimate
 
@@ -23,7 +26,7 @@ CLEARLY_BETTER = 0.5  # of the misfit
 NO_MISFIT = 0.002
 MATTERS = 0.01  # a change in Cm or Cd
 METER_GAIN, METER_PHASE, METER_MEAN = 0.05, 5.0, 0.1
-_USUAL: dict[str, Any] = {"wetted": "surface", "convective": False, "closed": False}
+_THEORIES = {LinearWave: "linear", StreamWave: "stream", DeanWave: "dean"}
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,13 @@ class Kinematics:
 
     @property
     def assumptions(self) -> dict[str, Any]:
-        flow = self.flow
-        return {"wetted": flow.wetted, "convective": flow.convective, "closed": self.closed}
+        """The settings that would give this flow."""
+        return {
+            "theory": _THEORIES[type(self.flow.wave)],
+            "wetted": self.flow.wetted,
+            "convective": self.flow.convective,
+            "closed": self.closed,
+        }
 
     @property
     def error(self) -> float:
@@ -71,6 +79,11 @@ class Kinematics:
         if isinstance(wave, DeanWave):
             return float(wave.residual * wave.height / np.linalg.norm(wave.harmonics))
         return float(abs(abs(wave.harmonics[0] / self.profiles[:, 0].mean()) - 1))
+
+    @property
+    def excused(self) -> float:
+        """The misfit of the force that says nothing against the assumptions."""
+        return max(NO_MISFIT, 2 * self.error * isinstance(self.flow.wave, DeanWave))
 
     def assuming(self, settings: PileSettings, **changes: Any) -> Self:
         """The same with parts of the flow changed, and brought to the meter if that is wanted."""
@@ -110,26 +123,27 @@ def _on_wave_clock(meter: HarmonicFit, gauge: HarmonicFit) -> Array:
     return np.where(np.isfinite(rows), rows, np.nanmean(rows, axis=0))
 
 
-def other_closure(
-    kinematics: Kinematics, gauge: HarmonicFit, meter: HarmonicFit | None, settings: PileSettings
-) -> list[Kinematics]:
-    """The flow with the other mean current, if its theory has one and it can be solved."""
-    if isinstance(kinematics.flow.wave, LinearWave):
-        return []
-    try:
-        return [Kinematics.of(gauge, meter, settings, not kinematics.closed)]
-    except ConvergenceError:
-        return []
+def other_waves(
+    first: Kinematics, gauge: HarmonicFit, meter: HarmonicFit | None, settings: PileSettings
+) -> Iterator[Kinematics]:
+    """The flow with the other mean current, and that of the theory which the profile suggests."""
+    others = [] if isinstance(first.flow.wave, LinearWave) else [(settings, not first.closed)]
+    if settings.theory != "auto":
+        others.append((settings.changed(theory="auto"), first.closed))
+    for keys, closed in others:
+        with suppress(ConvergenceError):
+            yield Kinematics.of(gauge, meter, keys, closed)
 
 
 def choose_assumptions(
-    bases: list[Kinematics],
+    first: Kinematics,
+    others: Iterable[Kinematics],
     samples: Samples,
     rings: Array,
     settings: PileSettings,
     findings: Findings,
 ) -> Kinematics:
-    """The first base, unless another assumption explains the force on `rings` clearly better.
+    """The first flow, unless another assumption explains the force on `rings` clearly better.
 
     An assumption that was given is kept, and flagged if the force contradicts it.
     """
@@ -139,11 +153,12 @@ def choose_assumptions(
         whole = Terms.of(trial.flow, settings)
         return replace(whole, table=whole.table[:, rings])
 
-    first = bases[0]
-    if misfit(samples, terms(first)) < NO_MISFIT:
+    if misfit(samples, terms(first)) < first.excused:
         return first
-    trials = [(misfit(samples, terms(trial)), trial) for trial in _trials(bases, settings)]
-    given = {key: getattr(settings, key) for key in _USUAL if settings.is_given(key)}
+    trials = [
+        (misfit(samples, terms(trial)), trial) for trial in _trials([first, *others], settings)
+    ]
+    given = {k: v for k, v in first.assumptions.items() if getattr(settings, k) == v}
     allowed = [pair for pair in trials if given.items() <= pair[1].assumptions.items()]
     (left, chosen), (least, best) = _simplest(allowed, first), _simplest(trials, first)
     if chosen.assumptions != first.assumptions:
@@ -181,7 +196,7 @@ def _simplest(
     trials: list[tuple[float, Kinematics]], first: Kinematics
 ) -> tuple[float, Kinematics]:
     """Of the trials that none beats clearly, the one with the fewest assumptions changed."""
-    limit = max(min(left for left, _ in trials) / CLEARLY_BETTER, NO_MISFIT)
+    limit = max(min(left for left, _ in trials) / CLEARLY_BETTER, first.excused)
 
     def changes(pair: tuple[float, Kinematics]) -> tuple[int, float]:
         return len(pair[1].assumptions.items() - first.assumptions.items()), pair[0]
@@ -212,7 +227,7 @@ def check_meter(findings: Findings, kinematics: Kinematics, settings: PileSettin
         findings.flag(
             "velocity_mismatch",
             f"The meter's amplitude is {reading.gain - 1:+.1%} from the theory's (limit "
-            f"{METER_GAIN:.0%}), it lags by {phase:.1f} degrees (limit {METER_PHASE:g}), and its "
+            f"{METER_GAIN:.0%}), it lags by {phase:z.1f} degrees (limit {METER_PHASE:g}), and its "
             f"mean is off by {mean:+.0%} of its amplitude (limit {METER_MEAN:.0%}). Check its "
             f"level, gain, offset and delay, and look for reflections{advice}.",
         )

@@ -15,7 +15,7 @@ from reduction.physics.slamming import Impact
 from reduction.signals.blows import Extent, find_blow
 from reduction.signals.harmonics import Window
 
-LEAST_IMPACT = 0.25  # of the peak of Morison's force
+CLEAR_IMPACT, SLIGHT_IMPACT = 0.2, 0.08  # of the peak of Morison's force
 LEAST_SIGMAS = 6
 LONGEST_IMPACT = 1 / 6  # of the period
 STRUCK = 0.08  # of the highest force per height
@@ -50,18 +50,16 @@ class Background:
         return loads - self.zero(time) - self.morison(passage, time)
 
 
-def plain_background(
-    flow: Flow, window: Window, samples: Samples, settings: PileSettings
-) -> Background:
+def plain_background(flow: Flow, samples: Samples, settings: PileSettings) -> Background:
     """Each channel's own fit, which is good enough to find impacts."""
     terms = Terms.of(flow, settings)
     constants = regress(samples, terms).constants
     table = terms.table * constants.T[:2, :, None]
-    return Background(flow, window, replace(terms, table=table), constants[:, 2:])
+    return Background(flow, samples.window, replace(terms, table=table), constants[:, 2:])
 
 
 def breaker_background(
-    flow: Flow, window: Window, samples: Samples, coefficients: Array, settings: PileSettings
+    flow: Flow, samples: Samples, coefficients: Array, settings: PileSettings
 ) -> Background:
     """The total's Cm and Cd, with a factor for each channel's lower part and one for its upper.
 
@@ -76,14 +74,16 @@ def breaker_background(
             Strips(np.maximum(strips.lower, foot), strips.upper),
         )
     ]
-    both = Terms(window.period, np.sum(parts, axis=1))
+    both = Terms(flow.wave.period, np.sum(parts, axis=1))
     acting = both.at(samples.wave_time)
     seen = (acting**2 * samples.use).sum(axis=2) > 0.05 * (acting**2).sum(axis=2)
     rest = replace(samples, force=samples.force - acting.sum(axis=0))
     constants = regress(rest, replace(both, table=both.table * seen[..., None])).constants
     factors = np.clip(1 + constants.T[:2], 0, 2)
     table = sum(part * factor[:, None] for part, factor in zip(parts, factors, strict=True))
-    return Background(flow, window, Terms(window.period, np.asarray(table)), constants[:, 2:])
+    return Background(
+        flow, samples.window, Terms(flow.wave.period, np.asarray(table)), constants[:, 2:]
+    )
 
 
 def crest_foot(flow: Flow, settings: PileSettings) -> float:
@@ -113,11 +113,11 @@ def find_strikes(
 ) -> list[Strike]:
     """The waves in which a brief load stands well above the noise and Morison's force.
 
-    With `breaking=true`, it need only stand above the noise.
+    A slighter one counts with `breaking=true`, or once half of the waves have a clear one.
     """
     T = background.window.period
     expected = ceil(min(goda_impact(background.flow, settings).duration, T / 20) / forces.step)
-    strikes = []
+    found = []
     for passage in passages:
         near = forces.around(passage.time, T / 2)
         time = forces.time[near]
@@ -126,14 +126,14 @@ def find_strikes(
         if extent is None or not forces.sound[near][extent.inside].all():
             continue
         blow = extent.lifted(left)[extent.inside]
-        morison = abs(background.morison(passage, time).sum(axis=0)).max()
-        least = max(
-            LEAST_SIGMAS * noise_level(left, expected),
-            LEAST_IMPACT * morison * (0.1 if settings.breaking else 1),
-        )
-        if blow.max() > least and 2 * blow.sum() * forces.step < LONGEST_IMPACT * T * blow.max():
-            strikes.append(Strike(passage, near, extent))
-    return strikes
+        brief = 2 * blow.sum() * forces.step < LONGEST_IMPACT * T * blow.max()
+        if brief and blow.max() > LEAST_SIGMAS * noise_level(left, expected):
+            morison = abs(background.morison(passage, time).sum(axis=0)).max()
+            found.append((Strike(passage, near, extent), blow.max(), morison))
+    clear = [peak for _, peak, morison in found if peak > CLEAR_IMPACT * morison]
+    breaking = settings.breaking or 2 * len(clear) >= len(passages)
+    least = SLIGHT_IMPACT if breaking else CLEAR_IMPACT
+    return [strike for strike, peak, morison in found if peak > least * morison]
 
 
 def noise_level(values: Array, lag: int) -> Array:

@@ -7,8 +7,16 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError, ReductionError
-from reduction.experiments.pile_fit import Samples, Terms, misfit, one_period, regress, repeating
-from reduction.experiments.pile_flow import CLEARLY_BETTER, MATTERS, NO_MISFIT, Kinematics
+from reduction.experiments.pile_fit import (
+    Regression,
+    Samples,
+    Terms,
+    misfit,
+    one_period,
+    regress,
+    repeating,
+)
+from reduction.experiments.pile_flow import CLEARLY_BETTER, MATTERS, Kinematics
 from reduction.experiments.pile_settings import PileSettings
 from reduction.findings import Findings, plain
 from reduction.physics.pile import Flow
@@ -90,7 +98,7 @@ def add_coefficients(
     total = samples.summed(counted), terms.summed(np.array([0]))
     _add_mean_cycle(findings, *total, flow)
     _flag_total(findings, weak[0])
-    _flag_lag(findings, *total, flow)
+    _flag_lag(findings, *total, kinematics)
     _flag_rings(findings, rows, terms, table, weak, acts)
 
 
@@ -119,8 +127,23 @@ def _estimates(rows: _Rows, kinematics: Kinematics, terms: Terms) -> Array:
         moves.append(move * len(batches))
     table = np.empty(values.shape, object)
     for at in np.ndindex(values.shape):
-        table[at] = Estimate.from_repeats([m[at] for m in moves], serial=True).at(values[at])
+        table[at] = Estimate.from_repeats([m[at] for m in moves], serial=True).at(float(values[at]))
+    if not samples.use.all():
+        for at, u in np.ndenumerate(_misfit_parts(samples, fit)):
+            table[at].parts["misfit"] = Part(float(u))
     return table
+
+
+def _misfit_parts(samples: Samples, fit: Regression) -> Array:
+    """How far Cm and Cd would move if half as much as the fit misses lay along their terms.
+
+    Over whole cycles the coefficients are what least squares defines. Over parts of them, they
+    hang on which part is used, as far as Morison's form or the kinematics are wrong.
+    """
+    left, count = repeating(samples, fit.residual), samples.time.size
+    noise = 2 * left.shape[1] * fit.residual.var(axis=1) / count
+    missed = np.sqrt(np.maximum(np.sum(abs(left) ** 2, axis=1) / 2 - noise, 0) * count)
+    return np.linalg.norm(fit.solver[:, :2], axis=2) * missed[:, None] / 2
 
 
 def _weakness(coefficients: Array, sizes: Array) -> dict[str, str]:
@@ -151,15 +174,17 @@ def _add_mean_cycle(findings: Findings, samples: Samples, terms: Terms, flow: Fl
     phase = np.linspace(-pi, pi, 361)
     t = wave.crest_time + flow.x / wave.celerity + phase / (2 * pi) * wave.period
     inertia, drag = fit.constants[0, :2, None] * terms.at(t)[:, 0]
-    left = repeating(samples, fit.residual, wave.period)[0]
+    left = repeating(samples, fit.residual)[0]
     mean = inertia + drag + series(left, np.exp(2j * pi * t / wave.period)).real
     findings.add_trace("phase", "phase", phase, "rad")
     for name, values in (("mean_force", mean), ("inertia_force", inertia), ("drag_force", drag)):
         findings.add_trace(name, "phase", values, "N")
     force = (samples.force - fit.zero(samples.time))[0, samples.use]
     delayed = regress(samples, terms, 1e-3).constants[0, 1]
+    at_peak = np.cos(2 * pi / wave.period * (samples.wave_time - t[mean.argmax()])) > 0.9
+    counts, sums = (np.bincount(samples.cycle, at_peak * v) for v in (1, fit.residual[0]))
     findings.add(
-        force_max=mean.max(),
+        force_max=Estimate.from_repeats(sums[counts > 0] / counts[counts > 0]).at(mean.max()),
         morison_r2=1 - fit.residual[0, samples.use].var() / force.var(),
         Cd_delay_sensitivity=abs(delayed / fit.constants[0, 1] - 1),
     )
@@ -194,10 +219,11 @@ def _flag_total(findings: Findings, weak: dict[str, str]) -> None:
         )
 
 
-def _flag_lag(findings: Findings, samples: Samples, terms: Terms, flow: Flow) -> None:
+def _flag_lag(findings: Findings, samples: Samples, terms: Terms, kinematics: Kinematics) -> None:
     """Two terms can match any phase of the first harmonic, but not of the higher ones as well."""
-    if (left := misfit(samples, terms)) < NO_MISFIT:
+    if (left := misfit(samples, terms)) < kinematics.excused:
         return
+    flow = kinematics.flow
     lags = np.outer([1, -1], np.geomspace(1e-3, 0.5, 20)).ravel() * terms.period
     for _ in range(2):
         least, lag = min((misfit(samples, terms, lag), lag) for lag in lags)
@@ -225,7 +251,7 @@ def _flag_rings(
         return
     names, samples = np.array(rows.settings.force.channels), rows.forces
     left = regress(samples, terms).residual[1:]
-    harmonics = repeating(samples, left, terms.period)
+    harmonics = repeating(samples, left)
     repeats = np.sum(abs(harmonics) ** 2, axis=1) / 2 / samples.force[1:].var(axis=1)
     for name in PLAUSIBLE:
         if listed := ", ".join(names[[name in causes for causes in weak[1:]]]):

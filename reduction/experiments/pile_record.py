@@ -14,12 +14,13 @@ from reduction.physics.profile import series
 from reduction.physics.wave import Wave
 from reduction.signals.align import align
 from reduction.signals.deconvolution import Deconvolution
-from reduction.signals.harmonics import Window, fit_harmonics, resolved_harmonics
+from reduction.signals.harmonics import HarmonicFit, Window, fit_harmonics, resolved_harmonics
 from reduction.signals.period import evened
 from reduction.signals.quality import clipping_flags, spike_samples, stretches
 from reduction.signals.signal import Signal
 
-LOWEST_WAVE = 0.7  # of the mean wave; lower ones belong to the ramps
+LOWEST_WAVE, FULL_WAVE = 0.6, 0.95  # of the mean wave
+_PHASE_BINS = 40
 
 
 class Passage(NamedTuple):
@@ -30,7 +31,7 @@ class Passage(NamedTuple):
 
 
 def find_passages(gauge: Signal, wave: Wave, window: Window, offset: float) -> list[Passage]:
-    """Every wave of the record that is about as high as the mean one, in or out of the window."""
+    """Every wave of the record between its ramps, in or out of the window."""
     time, eta = evened(gauge)
     stride = max(1, int(wave.period / (time[1] - time[0]) / 200))
     time, eta, T = time[::stride], eta[::stride], wave.period
@@ -44,7 +45,8 @@ def find_passages(gauge: Signal, wave: Wave, window: Window, offset: float) -> l
                 crest += shift
                 passages.append(Passage(crest + offset / wave.celerity, size))
             crest += direction * T
-    return sorted(passages)
+    full = [p.time for p in passages if p.size > FULL_WAVE] + [window.start, window.end]
+    return sorted(p for p in passages if min(full) <= p.time <= max(full))
 
 
 def _match(wave: Wave, time: Array, eta: Array) -> tuple[float, float]:
@@ -87,21 +89,20 @@ def prepare_forces(
         findings.flags += clipping_flags(signal.between(start, end))
     margin = window.period / 8
     cut = [signal.between(start - margin, end + margin) for signal in align(signals)]
-    slots = np.append(0, np.cumsum(np.maximum(1, np.round(np.diff(cut[0].time) / cut[0].step))))
+    step = cut[0].step
+    slots = np.append(0, np.cumsum(np.maximum(1, np.round(np.diff(cut[0].time) / step)), dtype=int))
     every = np.arange(slots[-1] + 1)
     readings, lost = np.empty((len(cut), every.size)), np.zeros(every.size, bool)
     time, spikes = np.interp(every, slots, cut[0].time), 0
     for row, signal, length in zip(readings, cut, _lengths(signals, settings), strict=True):
-        count = min(8, resolved_harmonics(window.period, signal.step))
-        cycle, present = fit_harmonics(signal, window, count)(time), np.isfinite(signal.values)
-        at = slots[present].astype(int)
-        rest = signal.values[present] - cycle[at]
-        stray = _stray(rest, time[at], window, 0.05 * float(np.ptp(cycle)))
-        row[:] = length * (cycle + np.interp(every, at[~stray], rest[~stray]))
-        lost |= np.bincount(at, minlength=every.size) == 0
+        cycle, stray = mean_and_spikes(signal, window)
+        present = np.isfinite(signal.values)
+        good = present & ~stray
+        rest = (signal.values - cycle(signal.time))[good]
+        row[:] = length * (cycle(time) + np.interp(every, slots[good], rest))
+        lost |= np.bincount(slots[present], minlength=every.size) == 0
         spikes += stretches(stray)[0].size
     findings.add(spikes=spikes + plain(findings.scalars["spikes"]))
-    step = cut[0].step
     return Forces(time, step, ~lost, Deconvolution(readings, step, *_balance(settings)))
 
 
@@ -117,13 +118,19 @@ def _balance(settings: PileSettings) -> tuple[Array, Array]:
     return np.array(settings.natural_frequency or [np.inf]), np.array(settings.damping_ratio or [0])
 
 
-def _stray(rest: Array, time: Array, window: Window, least: float) -> Array:
-    """Spikes, but not those that come at one phase of many waves, as a brief impact does."""
-    spikes = spike_samples(rest, least)
+def mean_and_spikes(signal: Signal, window: Window) -> tuple[HarmonicFit, Array]:
+    """A smooth mean cycle, and a mask of the spikes on it.
+
+    What comes at one phase of many waves, as a brief impact does, is no spike.
+    """
+    cycle = fit_harmonics(signal, window, min(5, resolved_harmonics(window.period, signal.step)))
+    present, spikes = np.isfinite(signal.values), np.zeros(signal.time.size, bool)
+    rest = (signal.values - cycle(signal.time))[present]
+    spikes[present] = spike_samples(rest, 0.1 * float(np.linalg.norm(cycle.harmonics)))
     first, last = stretches(spikes)
-    phases = (time[first] / window.period % 1 * 40).astype(int)
-    counts = np.bincount(phases, minlength=40)
+    phases = (signal.time[first] / window.period % 1 * _PHASE_BINS).astype(int) % _PHASE_BINS
+    counts = np.bincount(phases, minlength=_PHASE_BINS)
     alike = (counts + np.roll(counts, 1) + np.roll(counts, -1))[phases]
     for index in np.flatnonzero(alike >= max(3, window.cycles / 3)):
         spikes[first[index] : last[index]] = False
-    return spikes
+    return cycle, spikes

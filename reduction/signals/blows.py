@@ -8,6 +8,8 @@ from reduction.arrays import Array
 from reduction.signals.deconvolution import smoothing
 
 _FINER = 8  # points to a sample, so that a peak between two samples is not missed
+_POINTS = 2048
+_STRAIGHT = 0.04  # the weight that keeps the fall straight where too little of it is resolved
 
 
 class Extent(NamedTuple):
@@ -54,7 +56,7 @@ def find_blow(values: Array, expected: int) -> Extent | None:
     return extent
 
 
-class Blow(NamedTuple):
+class Size(NamedTuple):
     """Times count from the first sample. `seen` is the smoothed peak, and `peak` the true one."""
 
     peak: float
@@ -64,40 +66,40 @@ class Blow(NamedTuple):
     impulse: float
 
 
-def measure_blow(values: Array, step: float, cutoff: float) -> Blow:
+def smoothed_peak(values: Array) -> Array:
+    """The highest point, which may lie between samples, of band-limited values on the last axis."""
+    size = 2 * values.shape[-1]
+    return _FINER * np.fft.irfft(np.fft.rfft(values, size), _FINER * size).max(axis=-1)
+
+
+def measure_blow(values: Array, step: float, cutoff: float) -> Size:
     """The size of a blow from zero, in values that were smoothed at `cutoff`.
 
-    Smoothing rounds a sharp peak off or overshoots it. So triangles as wide as the blow are
-    smoothed alike, and the one that then rises as the blow does tells by how much.
+    Smoothing rounds a sharp peak off or overshoots it. To tell by how much, a straight rise and a
+    fall as (1 - x) / (1 + a x) are smoothed alike and fitted. The peak is not that of the fit, but
+    the one seen, over the share of its own that the fit keeps.
     """
-    fine = _FINER * np.fft.irfft(np.fft.rfft(values, 2 * values.size), 2 * _FINER * values.size)
-    seen, (early, half, late, fall) = float(fine.max()), _crossings(fine) * step / _FINER
-    length = 2 * max(fall - half, step)
-    span = 2 * length + 8 / cutoff
-    t = np.linspace(0, span, 1024, endpoint=False) - span / 3
-    rises = np.maximum(length * np.linspace(0, 0.95, 12) ** 2, span / 1024)[:, None]
-    triangles = np.maximum(np.minimum(t / rises, (length - t) / (length - rises)), 0)
-    kept = smoothing(np.fft.rfftfreq(t.size, span / t.size), cutoff)
-    smoothed = np.fft.irfft(np.fft.rfft(triangles) * kept)
-    marks = np.array([_crossings(row) for row in smoothed]) * span / t.size + t[0]
-    shown = np.maximum.accumulate(marks[:, 2] - marks[:, 0])
-    share, rise, lag = (
-        float(np.interp(late - early, shown, column))
-        for column in (smoothed.max(axis=1), rises[:, 0], marks[:, 1])
-    )
-    return Blow(seen / share, seen, half - lag, rise, float(values.sum() * step))
+    from scipy.optimize import least_squares
 
+    seen, top = float(smoothed_peak(values)), int(values.argmax())
+    width = max(np.count_nonzero(values > seen / 2) * step, 0.5 / cutoff)
+    time = (np.arange(values.size) - top) * step / width
+    t = np.linspace(-1, 1, _POINTS, endpoint=False) * (np.ptp(time) + 4 / (cutoff * width))
+    frequency = np.fft.rfftfreq(_POINTS, t[1] - t[0])
+    kept = smoothing(frequency, cutoff * width)
 
-def _crossings(values: Array) -> Array:
-    """Where the values rise through 20, 50 and 80 % of their peak, and fall through 50 %."""
-    top = int(values.argmax())
-    before = np.minimum.accumulate(values[top::-1] / values[top])
-    after = np.minimum.accumulate(values[top:] / values[top])
+    def smoothed(x: Array) -> Array:
+        apex, rise, fall, a = x[0], np.hypot(x[1], t[1] - t[0]), x[2], np.expm1(x[3])
+        gone = np.clip(t / fall, 0, 1)
+        blow = np.clip(1 + t / rise, 0, 1) * (1 - gone) / (1 + a * gone)
+        return np.fft.irfft(np.fft.rfft(blow) * kept * np.exp(-2j * np.pi * frequency * apex))
 
-    def reach(side: Array, share: float) -> float:
-        below = int(np.argmax(side < share))
-        return (
-            below - (share - side[below]) / (side[below - 1] - side[below]) if below else side.size
-        )
+    def errors(x: Array) -> Array:
+        model = np.interp(time, t, smoothed(x))
+        left = (values - model * (model @ values) / (model @ model)) / seen
+        return np.append(left, _STRAIGHT * x[3] / (cutoff * width) ** 2)
 
-    return top + np.array([*(-reach(before, s) for s in (0.2, 0.5, 0.8)), reach(after, 0.5)])
+    bounds = [-1.5, 0, 0.2, -2], [1.5, 3, t[-1], 4]
+    x = least_squares(errors, [0, 0.3, 2, 0], bounds=bounds, ftol=1e-3, max_nfev=25).x
+    onset = top * step + (x[0] - x[1]) * width
+    return Size(seen / smoothed(x).max(), seen, onset, x[1] * width, float(values.sum() * step))

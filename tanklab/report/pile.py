@@ -74,7 +74,7 @@ def force_in_time(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax.plot(ms, result["route_measured"].sum("ring"), label="measured", **line(0))
     for index, (route, text) in enumerate(_routes(result), 1):
         for stage, dashes, ending in (("", ":", ""), ("_corrected", "--", ", corrected")):
-            look = line(index) | {"ls": dashes, "lw": 1.5 / index}
+            look: Any = line(index) | {"ls": dashes, "lw": 1.5 / index}
             ax.plot(ms, result[f"route_{route}{stage}"].sum("ring"), label=text + ending, **look)
     ax.set(xlabel="time after the onset [ms]", ylabel="force [N]")
     ax.margins(x=0)
@@ -104,7 +104,7 @@ def distribution(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list
     for ax, (stage, title) in zip(axes, _STAGES.items(), strict=True):
         ax.plot(mean("measured"), levels, label="measured", zorder=3, **marker(0))
         for index, (route, text) in enumerate(_routes(result), 1):
-            look = marker(index) | line(index) | {"mfc": "none"}
+            look: Any = marker(index) | line(index) | {"mfc": "none"}
             ax.plot(mean(route + stage), levels, label=text, **look)
         ax.set(xlabel=f"mean force per height [N/m], {title}", ylabel=label("level"))
     axes[1].set_xlim(axes[0].get_xlim())
@@ -161,9 +161,9 @@ def by_ring(results: dict[str, xr.Dataset], axes: Sequence[Axes] | None = None) 
     axes = several_axes(axes, 2)
     for ax, name in zip(axes, ("Cm", "Cd"), strict=True):
         for index, (run, result) in enumerate(results.items()):
-            bars = {"xerr": 2 * result[f"ring_{name}_u"].fillna(0), "elinewidth": 0.6}
-            at = result[f"ring_{name}"], result["ring_level"]
-            ax.errorbar(*at, label=literal(run), **bars, **marker(index))
+            bars: Any = {"xerr": 2 * result[f"ring_{name}_u"].fillna(0), "elinewidth": 0.6}
+            x, z = result[f"ring_{name}"], result["ring_level"]
+            ax.errorbar(x, z, label=literal(run), **bars, **marker(index))
         ax.set(xlabel=label(name), ylabel=label("level"))
     legend(axes[0])
     return axes

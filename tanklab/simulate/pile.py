@@ -61,12 +61,14 @@ class Breaking:
     """Each wave strikes as its crest passes, with a strength that varies by `scatter`.
 
     `course` is the impact over its peak, against the time in Goda's durations, from 0 to 1.
+    As in the paper, Morison's force ends where the impact begins, unless they `overlap`.
     """
 
     curling_factor: float
     Cs: float = pi
     scatter: float = 0.08
     course: Callable[[Array], Array] = lambda s: (1 - s) ** 2
+    overlap: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,12 @@ class Pile:
     diameter: float = DIAMETER
     balance: tuple[float, float] | None = None
 
-    def morison(self, water: Water) -> Array:
+    def morison(self, water: Water, breaking: Breaking | None = None) -> Array:
         """The force on each ring over the cycle."""
-        edges = np.minimum(np.array(self.edges)[:, None], water.elevation(water.cycle))
+        top = water.elevation(water.cycle)
+        if breaking and not breaking.overlap:
+            top = np.minimum(top, top.max() * (1 - breaking.curling_factor))
+        edges = np.minimum(np.array(self.edges)[:, None], top)
         nodes, weights = np.polynomial.legendre.leggauss(max(3, 24 // len(self.edges)))
         wet = np.diff(edges, axis=0)
         u, du = water.motion(edges[:-1] + wet * (nodes[:, None, None] + 1) / 2)
@@ -133,7 +138,7 @@ def pile_run(
     def repeated(values: Array) -> Array:
         return level * np.interp(crests * T + crest_time, water.cycle, values, period=T)
 
-    morison = pile.morison(water)
+    morison = pile.morison(water, breaking)
     load, peaks = np.array([repeated(row) for row in morison]), []
     for wave in range(2, cycles + 2) if breaking else ():
         assert breaking
