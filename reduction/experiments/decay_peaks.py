@@ -1,0 +1,94 @@
+"""The peak-decrement method, and the search for a second mode."""
+
+from math import pi
+from typing import NamedTuple
+
+import numpy as np
+
+from reduction.arrays import Array
+from reduction.physics.decay import decrement_ratio
+from reduction.uncertainty import Estimate
+
+
+class Decrements(NamedTuple):
+    """For each three peaks in a row: the mean amplitude, the damping ratio and the period."""
+
+    amplitude: Array
+    ratio: Array
+    period: Array
+
+
+def decrements(time: Array, values: Array, turns: Array, period: float) -> Decrements:
+    """From the turning points near `turns`. A swing's amplitude needs no zero."""
+    reach = max(period / 6, 2.1 * float(np.median(np.diff(time))))
+    inside = turns[(turns > time[0] + reach / 2) & (turns < time[-1] - reach / 2)]
+    at, level = np.reshape([_peak(time, values, t, period, reach) for t in inside], (-1, 2)).T
+    swings = abs(np.diff(level)) / 2
+    found = np.sqrt(swings[:-1] * swings[1:]), decrement_ratio(swings[:-1], swings[1:])
+    good = np.isfinite(found[1])
+    return Decrements(found[0][good], found[1][good], (at[2:] - at[:-2])[good])
+
+
+def _peak(time: Array, values: Array, near: float, period: float, reach: float) -> Array:
+    """The time and level of a turning point, from a piece of cosine fitted about it."""
+    first, last = np.searchsorted(time, (near - reach, near + reach))
+    if last - first < 3:
+        return np.full(2, np.nan)
+    phase = 2 * pi * (time[first:last] - near) / period
+    basis = np.column_stack([phase**0, np.cos(phase), np.sin(phase)])
+    level, cosine, sine = np.linalg.lstsq(basis, values[first:last])[0]
+    shift = np.clip(np.arctan(sine / cosine) if cosine else 0.0, -0.5, 0.5)
+    top = level + cosine * np.cos(shift) + sine * np.sin(shift)
+    return np.array([near + shift * period / (2 * pi), top])
+
+
+def ratio_at(peaks: Decrements, amplitude: float) -> Estimate:
+    """The damping ratio at an amplitude, on a straight line through the decrements.
+
+    Small swings weigh less, as the noise blurs them more.
+    """
+    count = peaks.ratio.size
+    if count < 3:
+        return Estimate.of(np.nan, np.nan)
+    basis = np.column_stack([np.ones(count), peaks.amplitude / amplitude - 1])
+    basis, ratios = basis * peaks.amplitude[:, None], peaks.ratio * peaks.amplitude
+    inverse = np.linalg.pinv(basis)
+    residual = ratios - basis @ inverse @ ratios
+    u = np.sqrt(residual @ residual / (count - 2) * inverse[0] @ inverse[0])
+    return Estimate.of(inverse[0] @ ratios, u, count - 2)
+
+
+class TwoModes(NamedTuple):
+    """The periods of two damped modes, the weaker's rms over the stronger's, and the rms left."""
+
+    periods: tuple[float, float]
+    share: float
+    residual: float
+
+
+def two_modes(time: Array, values: Array, period: float) -> TwoModes | None:
+    """Two damped oscillations that beat, if the samples hold them (Hua and Sarkar's pencil)."""
+    edges = np.arange(time[0], time[-1], max(period / 8, float(np.median(np.diff(time)))))[:2000]
+    if edges.size < 32:
+        return None
+    area = np.r_[0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)]
+    step = edges[1] - edges[0]
+    y = np.diff(np.interp(edges, time, area)) / step
+    hankel = np.lib.stride_tricks.sliding_window_view(y, min(y.size // 3, 150))
+    hankel = hankel - hankel.mean(axis=0)
+    space = np.linalg.svd(hankel, full_matrices=False)[2][:4].T
+    poles = np.linalg.eigvals(np.linalg.lstsq(space[:-1], space[1:])[0]).astype(complex)
+    rates = np.log(poles[poles.imag > 0]) / step
+    if rates.size < 2 or rates.real.max() * np.ptp(edges) > 1:
+        return None
+    apart = rates[0] - rates[1]
+    if abs(apart.imag) < max(abs(apart.real), 2 / np.ptp(edges)):  # one mode, not quite linear
+        return None
+    used = time <= edges[-1]
+    waves = np.exp(np.outer(time[used] - time[0], rates))
+    basis = np.column_stack([waves.real, waves.imag, np.ones(used.sum())])
+    weights = np.linalg.lstsq(basis, values[used])[0]
+    sizes = np.std(waves.real * weights[:2] + waves.imag * weights[2:4], axis=0)
+    first, second = 2 * pi / rates.imag[np.argsort(-sizes)]
+    left = float(np.std(values[used] - basis @ weights))
+    return TwoModes((first, second), sizes.min() / sizes.max(), left)
