@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -132,8 +133,10 @@ def _contents(path: Path, options: ReadOptions, wanted: Collection[str] | None) 
     width = max(map(len, rows))
     lines = ("\t".join(cells + [""] * (width - len(cells))) + "\n" for cells in rows)
     tabbed = options.model_copy(update={"delimiter": "tab", "encoding": "utf-8"})
-    with _naming(path):
+    try:
         contents = read_delimited(io.BytesIO("".join(lines).encode()), tabbed, wanted)
+    except ReadError as error:
+        raise ReadError(f"{path}: {error} (sheet= picks another sheet)") from None
     contents.format = "xlsx"
     return contents
 
@@ -155,4 +158,4 @@ def _cell(value: object) -> str:
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "" if value is None else " ".join(str(value).split())
+    return "" if value is None else re.sub(r"[\t\r\n]+", " ", str(value)).strip()

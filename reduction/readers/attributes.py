@@ -38,44 +38,39 @@ def add_array(
         tree.add(variable)
         return
     if tree.format.startswith("NetCDF"):
-        facts = {"fillvalue": _UNWRITTEN.get(raw.dtype.str[1:], [])} | facts
+        facts = {"_FillValue": _UNWRITTEN.get(raw.dtype.str[1:], [])} | facts
+    if "scale_factor" in facts or "add_offset" in facts:
+        tree.notes.append("Values were unpacked by their scale_factor and add_offset.")
     variable = _dated(_unpacked(variable, facts))
-    if "delta" in facts:
-        unit = str(facts.get("xunit") or "s")
-        if not (size := size_in(unit, "s")):  # a spectrum, or a profile
-            tree.leave_out(group, name)
-            return
-        facts = facts | {"dt": f"{facts['delta']} {unit}"}
-    else:
-        size = 1.0
-    variable.rate = next(iter(stated_rates(facts).values()), None)
-    variable.rate = variable.rate or _inverse(positive(facts.get("wfincrement"), "s"))
-    starts = (facts.get(key) for key in ("start", "t0", "starttime", "wfstartoffset"))
-    variable.start = size * next((t for t in starts if isinstance(t, int | float)), 0.0)
+    x_unit = str(facts.get("xunit") or "s")
+    if not (size := size_in(x_unit, "s")):  # a spectrum, or a profile
+        tree.leave_out(group, name)
+        return
+    step = positive(facts.get("delta", facts.get("wf_increment")), "s")
+    variable.rate = 1 / (step * size) if step else next(iter(stated_rates(facts).values()), None)
+    variable.start = size * next(iter(_numbers(facts, "start", "t0", "wf_start_offset")), 0.0)
     tree.add(variable)
-
-
-def _inverse(step: float | None) -> float | None:
-    return 1 / step if step else None
 
 
 def _numbers(facts: Facts, *keys: str) -> list[float]:
     found = [item for key in keys for item in np.ravel(facts.get(key, [])).tolist()]
-    return [float(item) for item in found]
+    return [item for item in found if isinstance(item, int | float)]
 
 
 def _unpacked(variable: Variable, facts: Facts) -> Variable:
     """raw × scale_factor + add_offset, with NaN for fill values and values out of range."""
     raw = variable.values
-    missing = np.isin(raw, np.array(_numbers(facts, "fillvalue", "missingvalue")).astype(raw.dtype))
-    if str(facts.get("unsigned")).lower() == "true" and raw.dtype.kind == "i":
+    missing = np.zeros(raw.shape, bool)
+    for mark in _numbers(facts, "_FillValue", "missing_value"):
+        missing |= raw == mark
+    if str(facts.get("_Unsigned")).lower() == "true" and raw.dtype.kind == "i":
         raw = raw.view(raw.dtype.str.replace("i", "u"))
     low, high = _valid_range(facts, raw)
     invalid = ((raw < low) | (raw > high)) & ~missing
-    scale, offset = _numbers(facts, "scalefactor"), _numbers(facts, "addoffset")
-    if not (scale or offset or missing.any() or invalid.any()):
+    if not ({"scale_factor", "add_offset"} & set(facts) or missing.any() or invalid.any()):
         return replace(variable, values=raw)
-    values = raw.astype(float) * (scale or [1.0])[0] + (offset or [0.0])[0]
+    scale, offset = float(facts.get("scale_factor", 1)), float(facts.get("add_offset", 0))
+    values = raw.astype(float) * scale + offset
     values[missing] = np.nan
     flags = over_range(variable.name, values, invalid, f"outside its valid {low:g} to {high:g}")
     return replace(variable, values=values, flags=flags)
@@ -83,8 +78,8 @@ def _unpacked(variable: Variable, facts: Facts) -> Variable:
 
 def _valid_range(facts: Facts, raw: Array) -> tuple[float, float]:
     """Limits given as floats for packed integers are in unpacked units, and are not applied."""
-    low, high = np.ravel(facts.get("validrange", (-np.inf, np.inf))).tolist()[:2]
-    low, high = facts.get("validmin", low), facts.get("validmax", high)
+    low, high = np.ravel(facts.get("valid_range", (-np.inf, np.inf))).tolist()[:2]
+    low, high = facts.get("valid_min", low), facts.get("valid_max", high)
     kind = int if raw.dtype.kind in "iu" else int | float
     return low if isinstance(low, kind) else -np.inf, high if isinstance(high, kind) else np.inf
 

@@ -17,6 +17,7 @@ from reduction.readers.refusal import refusing
 _FORMATS = [
     (rb"MATLAB \d\.\d MAT-file|.{124}(\0[\x01\x02]IM|[\x01\x02]\0MI)", "MATLAB", "mat"),
     (rb"[\0\x01\n\x14\x1e(23]\0\0\0.{8}[\0\x01]\0\0\0.\0\0\0[A-Za-z]\w*\0", "MATLAB", "mat"),
+    (rb"\0\0[\x03\x04].{9}\0\0\0[\0\x01]\0\0\0.[A-Za-z]\w*\0", "MATLAB", "mat"),
     (rb"(.{512}|.{1024}|.{2048})?\x89HDF\r\n\x1a\n", "HDF5", "hdf5"),
     (rb"CDF[\x01\x02]", "NetCDF", "netcdf"),
     (rb"TDSm", "TDMS", "tdms"),

@@ -20,9 +20,10 @@ _MARKS = {
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 # CP1252's accents, quotes and dashes before a letter are valid CP932 too, so they prove nothing.
 _JAPANESE = re.compile(
-    rb"[\x81-\x84\x87-\x90\x98-\x9f][\x40-\xfc]|[\x91-\x97][\x80-\xfc]|[\xa6-\xdf]{3}"
-    rb"|(?:[\x91-\x97][\x40-\x7e]){2}"
+    rb"[\x81-\x84\x87-\x90\x98-\x9f][\x40-\xfc]|[\x91-\x97][\x80-\xfc]"
+    rb"|(?:[\x91-\x97][\x40-\x7e]){2}|\A(?=[^\xe0-\xff]*\Z)(?s:.*?)[\xa6-\xdf]{3}"
 )
+_OTHER_SCRIPTS = ["cp932", "gbk", "big5", "cp949", "cp1251", "cp1253", "cp1252"]
 
 
 def encoding_of(start: bytes) -> str:
@@ -41,11 +42,22 @@ def encoding_of(start: bytes) -> str:
     start = start if len(start) < BLOCK_BYTES else start.rstrip(bytes(range(128, 256)))
     if "\ufffd" not in (text := start.decode("utf-8", "replace")):
         return "utf-8"
-    if _JAPANESE.search(start) and "\ufffd" not in start.decode("cp932", "replace"):
-        return "cp932"
     broken = text.count("\ufffd")
-    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
-    return "utf-8" if sound > broken else "cp1252"
+    if len(text) - len(text.encode("ascii", "ignore")) > 4 * broken:
+        return "utf-8"  # with a stray byte
+    return _code_page(b"\n".join([line for line in start.splitlines() if not line.isascii()][:500]))
+
+
+def _code_page(text: bytes) -> str:
+    if _JAPANESE.search(text) and "\ufffd" not in text.decode("cp932", "replace"):
+        return "cp932"
+    if not re.search(rb"[\x80-\xff]{4}", text):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", text))
+    best = from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"
 
 
 def decoded(data: bytes, encoding: str | None = None) -> str:

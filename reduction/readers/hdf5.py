@@ -29,7 +29,7 @@ def read(path: Path, options: ReadOptions) -> Contents:
     allowance = Allowance(path.stat().st_size)
     with h5py.File(path, "r", locking=False) as file:
         facts = _facts(file)
-        tree = Tree("NetCDF-4" if "ncproperties" in facts else "HDF5", facts={(): facts})
+        tree = Tree("NetCDF-4" if "_NCProperties" in facts else "HDF5", facts={(): facts})
         for place, node in walk(file):
             if node is None:
                 tree.flags.append(Flag("external_data", f"{elsewhere(place)}; read that instead."))
@@ -98,11 +98,11 @@ def _facts(node: Node) -> Facts:
 
 def _add(tree: Tree, place: Group, dataset: h5py.Dataset) -> None:
     group, name, facts = place[:-1], place[-1], _facts(dataset)
-    if not dataset.size or str(facts.get("name")).startswith(_BARE_DIMENSION):
+    if not dataset.size or str(facts.get("NAME")).startswith(_BARE_DIMENSION):
         return
     if dataset.id.get_space_status() != h5py.h5d.SPACE_STATUS_ALLOCATED:
         empty = not dataset.id.get_storage_size()
-        if not (tree.format.startswith("NetCDF") or "fillvalue" in facts):
+        if not (tree.format.startswith("NetCDF") or "_FillValue" in facts):
             tree.flags.append(_unwritten(place, dataset, empty))
         if empty:
             tree.leave_out(group, name)
@@ -132,9 +132,9 @@ def _unwritten(place: Group, dataset: h5py.Dataset, empty: bool) -> Flag:
 
 def _dims(dataset: h5py.Dataset, facts: Facts) -> tuple[Hashable, ...]:
     """The dimension scale of each axis, which is how NetCDF-4 names its dimensions."""
-    if facts.get("class") == "DIMENSION_SCALE" and dataset.ndim == 1:
+    if facts.get("CLASS") == "DIMENSION_SCALE" and dataset.ndim == 1:
         return (hash(dataset),)
-    if "dimensionlist" not in facts:
+    if "DIMENSION_LIST" not in facts:
         return ()
     scales = dataset.attrs["DIMENSION_LIST"]
     return tuple(hash(dataset.file[refs[0]]) if len(refs) else None for refs in scales)

@@ -210,7 +210,7 @@ def _doubts(header: Header, layout: Layout, between: list[int], options: ReadOpt
         for n in between
         if Sort.NUMBER in map(sort_of, split(layout.above[n - 1], layout.delimiter))
     ]
-    if numeric and not options.data_line and not layout.above[numeric[0] - 1].startswith("#"):
+    if numeric and not options.data_line and not layout.above[numeric[0] - 1].startswith("# "):
         message = (
             f"Line {numeric[0]}, between the names and the data, was left out: "
             f"'{layout.above[numeric[0] - 1][:60]}'. If it is a sample, give data_line=."

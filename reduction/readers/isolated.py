@@ -8,14 +8,15 @@ import gc
 import os
 import pickle
 import signal
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from reduction.errors import ReadError
+from reduction.readers import limits
 from reduction.readers.contents import Contents
-from reduction.readers.limits import CPU_SECONDS, CPU_SECONDS_PER_MB, Allowance
 
 
 def isolated(read: Callable[[], Contents], file_bytes: int) -> Contents:
@@ -69,9 +70,22 @@ def _confine(file_bytes: int) -> None:
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    signal.signal(signal.SIGPROF, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS + CPU_SECONDS_PER_MB * file_bytes / 1e6)
+    _watch(limits.STALL_SECONDS + limits.STALL_SECONDS_PER_MB * file_bytes / 1e6)
     with suppress(OSError, ValueError):  # only Linux tells a process its size
         pages = int(Path("/proc/self/statm").read_text().split()[0])
-        most = pages * resource.getpagesize() + 10**9 + 4 * Allowance(file_bytes).limit
+        most = pages * resource.getpagesize() + 10**9 + 4 * limits.Allowance(file_bytes).limit
         resource.setrlimit(resource.RLIMIT_AS, (most, most))
+
+
+def _watch(patience: float) -> None:
+    """Die unless Python keeps getting its turn: only then does a handler run to put death off."""
+    deadline = time.process_time() + limits.STALL_CALLS * patience
+
+    def put_off(*_: object) -> None:
+        if time.process_time() < deadline:
+            signal.setitimer(signal.ITIMER_PROF, patience)
+
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.signal(signal.SIGVTALRM, put_off)
+    signal.setitimer(signal.ITIMER_VIRTUAL, patience / 20, patience / 20)
+    put_off()

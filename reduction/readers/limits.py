@@ -8,9 +8,10 @@ MAX_CHANNELS = 10_000
 MAX_EXPANSION = 100
 FREE_BYTES = 128 * 10**6
 MAX_BYTES = 16 * 10**9
-# A library that takes more processor time than this over a binary file has stalled.
-CPU_SECONDS = 3.0
-CPU_SECONDS_PER_MB = 2.0
+# A library has stalled if one call takes this much processor time, or all of them CALLS times that.
+STALL_SECONDS = 3.0
+STALL_SECONDS_PER_MB = 0.5
+STALL_CALLS = 10
 
 
 def check_channels(count: int) -> None:

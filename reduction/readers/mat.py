@@ -11,6 +11,7 @@ import h5py
 import matio
 import numpy as np
 import pandas as pd
+import scipy.io
 
 from reduction.errors import ReadError
 from reduction.readers.catman import overflow
@@ -33,8 +34,7 @@ _DATENUM_1970 = 719529
 def read(path: Path, options: ReadOptions) -> Contents:
     """Every array of numbers, wherever it is in structs, cells, tables and timeseries."""
     tree = Tree(f"MATLAB {_checked_version(path)}")
-    found = matio.load_from_mat(path, add_table_attrs=True)
-    found = {name: value for name, value in found.items() if not name.startswith("__")}
+    found = {name: value for name, value in _load(path).items() if not name.startswith("__")}
     _take_catman(tree, found)
     _take_sintef(tree, found)
     for name, value in found.items():
@@ -43,6 +43,13 @@ def read(path: Path, options: ReadOptions) -> Contents:
         if is_time(variable, options) and not options.time_unit:
             _read_datenum(tree, variable)
     return lay_out(tree, options)
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        return matio.load_from_mat(path, add_table_attrs=True)
+    except UnicodeDecodeError:  # loggers write '°C' in Latin-1, which only scipy bears
+        return scipy.io.loadmat(path, appendmat=False, uint16_codec="latin1")
 
 
 def _checked_version(path: Path) -> str:
@@ -148,7 +155,7 @@ def _add_timeseries(tree: Tree, group: Group, name: str, parts: dict[str, Any]) 
 def _add_table(tree: Tree, group: Group, table: pd.DataFrame) -> None:
     if table.index.dtype.kind in "Mm":
         tree.add(Variable(group, "Time", table.index.to_numpy()))
-    units = list(table.attrs.get("VariableUnits", []))
+    units = list(table.attrs.get("VariableUnits") or table.attrs.get("varUnits", []))
     units = units if len(units) == table.shape[1] else [""] * table.shape[1]
     for (name, column), unit in zip(table.items(), units, strict=True):
         tree.add(Variable(group, str(name), column.to_numpy(), str(unit)))

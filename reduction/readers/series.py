@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from reduction.arrays import Array
 from reduction.errors import ReadError
+from reduction.flags import Flag
 from reduction.readers.contents import Channel, Contents
 from reduction.readers.limits import check_channels
 from reduction.readers.marks import raw_counts
@@ -71,11 +73,28 @@ def _columns(tree: Tree, times: list[Variable]) -> list[Variable]:
 
 
 def _time_axis(variable: Variable, declared: set, sizes: set[int]) -> int:
-    """The axis that the file declares, or that is as long as a time vector, or the longest."""
-    shape = variable.values.shape
-    dims = variable.dims or (None,) * len(shape)
-    ranks = [(n > 1, dim in declared, n in sizes, n) for dim, n in zip(dims, shape, strict=True)]
+    """The axis that is declared, as long as a time vector, led by an even ramp, or the longest."""
+    values = variable.values
+    dims = variable.dims or (None,) * values.ndim
+    ranks = [
+        (n > 1, dim in declared, n in sizes, _is_ramp(values, axis), n)
+        for axis, (dim, n) in enumerate(zip(dims, values.shape, strict=True))
+    ]
+    (*best, length), (*other, width), *_ = [*sorted(ranks, reverse=True), (0,)]
+    if best == other and _FEWEST_SAMPLES <= width > length / 10:
+        message = (
+            f"'{variable.name}' has the shape {values.shape}, and time was taken to run along its "
+            f"side of {length}. If it runs along the other, save a time vector with it."
+        )
+        variable.flags.append(Flag("axis_assumed", message))
     return ranks.index(max(ranks))
+
+
+def _is_ramp(values: Array, axis: int) -> bool:
+    """Whether the first column along an axis could be time."""
+    first = np.moveaxis(values, axis, -1)[(0,) * (values.ndim - 1)]
+    steps = np.diff(first[:1000].astype(float))
+    return bool(steps.size >= _FEWEST_SAMPLES and np.ptp(steps) < 0.1 * steps.min())
 
 
 def _common_epoch(columns: list[Variable]) -> np.datetime64 | None:

@@ -21,7 +21,7 @@ from reduction.readers.cells import (
     split,
     with_unit,
 )
-from reduction.readers.headers import blank_splits, is_units, names_and_units
+from reduction.readers.headers import bare, blank_splits, is_units, names_and_units
 from reduction.readers.names import folded
 
 Rows = dict[int, list[str]]  # by line number
@@ -82,6 +82,7 @@ def to_frame(rows: Rows, delimiter: str, text: bool) -> pd.DataFrame:
     at = _names_line(rows)
     below = {number: cells for number, cells in rows.items() if number > at}
     units = below.pop(min(below)) if at and len(below) > 1 and _is_units(below[min(below)]) else []
+    units = ["" if bare(unit) == "-" else unit for unit in units]
     names, units = names_and_units(_uncommented(rows.get(at, [])), units)
     notes = _drop_remarks(below, rows.get(at, []))
     width = len(names) or max(map(len, below.values()), default=0)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reduction.errors import ReadError
+from reduction.flags import Flag
 from reduction.readers.clocks import rises
 from reduction.readers.names import matches, time_rank, unit_in_name
 from reduction.readers.options import ReadOptions
@@ -23,6 +24,8 @@ def is_time(variable: Variable, options: ReadOptions) -> bool:
         return False
     if values.dtype.kind in "Mm" or time_rank(name, unit) == 2 or _is_named(variable, options):
         return True
+    if variable.rate:
+        return False
     if time_rank(name, unit):
         return rises(values.ravel()[:5000].astype(float))
     timelike = _words(name) & _TIME_WORDS and (not unit or plain_size(unit, "s"))
@@ -50,7 +53,8 @@ def with_times(columns: list[Variable], tree: Tree, options: ReadOptions) -> lis
             time = _time_of(member, choices, options)
             sets.setdefault(id(time), (time, []))[1].append(member)
         for time, followers in sets.values():
-            found += [_marked(time, group, options)] if time else []
+            if time and not _overruled(time, followers, options):
+                found.append(_marked(time, group, options))
             found += followers
         used |= set(sets)
     return found + [time for time in every if id(time) not in used or _is_named(time, options)]
@@ -127,6 +131,24 @@ def _closeness(time: Variable, variable: Variable) -> tuple[int, ...]:
         time_rank(time.name, time.unit),
         time.name.startswith(("t", "Time", "Zeit")),
     )
+
+
+def _overruled(time: Variable, followers: list[Variable], options: ReadOptions) -> bool:
+    """Even calendar stamps a few per cent off the stated rate: trust the converter's clock."""
+    rate = followers[0].rate
+    if not rate or time.values.dtype.kind != "m" or options.time or options.rate:
+        return False
+    steps = np.diff(time.values) / np.timedelta64(1, "s") * rate
+    if not (np.ptp(steps) < 0.1 and 0.01 < abs(steps.mean() - 1) < 0.05):
+        return False
+    message = (
+        f"The file states {rate:.6g} Hz, which was used, but the stamps in '{time.name}' run at "
+        f"{rate / steps.mean():.6g} Hz. If they are right, give time={time.name}."
+    )
+    for variable in followers:
+        variable.rate, variable.start = rate, float(time.values[0] / np.timedelta64(1, "s"))
+        variable.flags = [*variable.flags, Flag("rate_mismatch", message)]
+    return True
 
 
 def _marked(time: Variable, group: Group, options: ReadOptions) -> Variable:

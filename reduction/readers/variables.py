@@ -90,8 +90,9 @@ def plain(value: Any) -> Any:
 
 
 def facts_of(attrs: Mapping[str, Any]) -> Facts:
-    """Attributes as plain values, by `key_of` their name."""
-    return {key_of(plain(name)): plain(value) for name, value in attrs.items()}
+    """Attributes as plain values, both by their name and by `key_of` it."""
+    facts = {plain(name): plain(value) for name, value in attrs.items()}
+    return {key_of(name): fact for name, fact in facts.items()} | facts
 
 
 def unit_of(facts: Facts) -> str:
@@ -101,14 +102,20 @@ def unit_of(facts: Facts) -> str:
 
 def stated_rates(facts: Facts) -> dict[str, float]:
     """The sampling rates that facts such as `fs`, `dt_ms`, or `dt` with `dt_unit` give, by key."""
-    rates = {}
-    for key, fact in facts.items():
-        if found := _RATE.fullmatch(key) or _STEP.fullmatch(key):
-            unit = facts.get(f"{key}unit") or facts.get(f"{key}units") or found[1] or ""
-            text = str(fact) if str(fact)[-1:].isalpha() else f"{fact} {unit}".replace("hz", "Hz")
-            if number := positive(text, "Hz" if found.re is _RATE else "s"):
-                rates[key] = number if found.re is _RATE else 1 / number
-    return rates
+    rates = {key: _rate(key, facts) for key in facts}
+    return {key: rate for key, rate in rates.items() if rate}
+
+
+def _rate(key: str, facts: Facts) -> float | None:
+    if not (found := _RATE.fullmatch(key) or _STEP.fullmatch(key)):
+        return None
+    unit = facts.get(f"{key}unit") or facts.get(f"{key}units") or found[1] or ""
+    text = str(facts[key])
+    text = text if text[-1:].isalpha() else f"{text} {unit}".replace("hz", "Hz")
+    if found.re is _RATE:
+        return positive(text, "Hz")
+    step = positive(text, "s")
+    return 1 / step if step and (step < 1 or text[-1].isalpha()) else None  # a bare 5 may be ms
 
 
 def positive(fact: Any, unit: str) -> float | None:

@@ -33,6 +33,8 @@ def sheet_rows(path: Path, sheet: str | None) -> list[list[object]]:
 
 
 def _candidates(book: Any, sheet: str | None) -> list[Any]:
+    if not book.worksheets:
+        raise ReadError("no sheet can be read; save it as a plain workbook, not Strict Open XML")
     if sheet is None:
         return [page for page in book.worksheets if page.sheet_state == "visible"]
     for page in book.worksheets:

@@ -1,0 +1,40 @@
+"""Real loggers' files, against the values that a reference reader found in them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+EXPECTED = Path(__file__).resolve().parents[2] / "shared" / "formats" / "expected.json"
+ENTRIES = json.loads(EXPECTED.read_text("utf-8")) if EXPECTED.exists() else []
+UNNAMED = ("col0", "col1", "data")  # the reference's names for channels that have none
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
+def test_inspect_finds_what_the_reference_found(cli, shared, entry):
+    if entry["file"].startswith("dewesoft"):
+        pytest.importorskip("dwdatareader")
+    channels = cli("inspect", shared / "formats" / entry["file"], "--json").json["channels"]
+    found = {channel["name"]: channel for channel in channels}
+    found |= dict(zip([n for n in entry["channels"] if n in UNNAMED], channels, strict=False))
+    assert set(entry["channels"]) <= set(found)
+    checked = found[entry["check_channel"]]
+    assert checked["samples"] == entry["samples"]
+    for ours, theirs in (("rate", "rate_hz"), ("first", "first"), ("mean", "mean")):
+        assert checked[ours] == pytest.approx(entry[theirs], rel=1e-6)
+    if entry["units"]:
+        assert [found[name]["unit"] for name in entry["channels"]] == entry["units"]
+
+
+def test_a_file_with_no_clock_asks_for_the_rate(cli, shared):
+    path = shared / "formats/tank_text/jsce_Data_W-2_a.txt"
+    assert cli("inspect", path, "--json").codes == {"no_rate"}
+    assert "rate=" in cli("reduce", "harmonics", path, "signal=ch1").error
+    assert cli("inspect", path, "rate=10", "--json").json["channels"][1]["rate"] == 10
+
+
+def test_blanks_inside_names_and_between_them(cli, shared):
+    path = shared / "data/impact-pressure/test_case_2_exp_data.dat"
+    channels = cli("inspect", path, "--json").json["channels"]
+    assert (channels[0]["name"], channels[0]["unit"], len(channels)) == ("P1", "Pa", 12)
+    assert channels[0]["max"] == pytest.approx(11240, rel=1e-3)
