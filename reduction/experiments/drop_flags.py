@@ -29,7 +29,7 @@ def judge_pulse(pulse: Pulse, spikes: Array, role: str, settings: DropSettings) 
 def _sensor_flags(pulse: Pulse, spikes: Array, role: str) -> Iterator[Flag]:
     signal, name = pulse.signal, pulse.signal.name
     samples = pulse.half_width.value / signal.step
-    missed = pulse.peak.parts.get("sampling", (0,))[0] / pulse.peak.value
+    missed = 2 * pulse.peak.parts.get("sampling", (0,))[0] / pulse.peak.value
     if samples < FEWEST_IN_PULSE or missed > MOST_MISSED:
         yield Flag(
             "undersampled",

@@ -77,7 +77,8 @@ class Transient:
         settled = isfinite(drop.steady.value)
         self.steady = drop.steady.value if settled else 0.1 * self.peak
         last = drop.window[1] if settled else drop.time[-1] - 3 * self.rise
-        self.end = max(min(SPAN * self.rise, last - drop.onset), 2 * self.rise * drop.peaked)
+        span = SPAN if drop.peaked else SPAN / 4
+        self.end = max(min(span * self.rise, last - drop.onset), 2 * self.rise * drop.peaked)
         lag = drop.time - drop.onset
         kept = np.flatnonzero((lag > -0.3 * self.rise) & (lag <= self.end))
         block = -(-kept.size // MOST_POINTS)
@@ -99,31 +100,39 @@ class Transient:
 
     def constant(self, known: Solution | None) -> Solution:
         """The nonlinear equation with a constant added mass."""
-        drag = min(self.steady / self.peak, 1)
-        drag = drag if drag < 0.5 else 0.5 * exp(3 * (drag - 0.5) ** 2 * 1.5)
-        omega = log(1 + 1.5 * drag**2)
-        start = {"onset": 0.0, "slope": omega + log(self.steady / drag / self.peak)}
-        return self._search(start | {"omega": omega, "drag": log(drag)}, known)
+        if warm := self._from(known):
+            return warm
+        share = self.steady / self.peak
+        starts = [{"onset": 0.0, "slope": 0.0, "omega": 0.0, "drag": log(share)}]
+        if share > 0.3:  # so much drag that the pulse is no sine: try a range of it
+            early = max(self.lag[np.argmax(self.tension > 0.3 * self.peak)], 0.01 * self.rise)
+            slope = log(0.32 * self.rise / early / (pi / 2))
+            starts += [
+                {"onset": 0.0, "slope": slope, "omega": slope + drag - log(share), "drag": drag}
+                for drag in np.log([0.3, 0.45, 0.7, 1, 1.4, 2, 3, 5]).tolist()
+            ]
+        misses = [np.std(self._snap(p).tension(self.lag) - self.tension) for p in starts]
+        return self._search(starts[np.argmin(misses)])
 
     def growing(self, constant: Solution, known: Solution | None) -> Solution:
         """The same with the added mass M (1 - exp(-t/tau))."""
-        return self._search(constant.parameters | {"growth": log(0.3)}, known)
+        return self._from(known) or self._search(constant.parameters | {"growth": log(0.3)})
 
     def damped(self, constant: Solution, known: Solution | None) -> Solution:
         """A constant added mass on a line that loses energy, which can look like growth."""
-        return self._search(constant.parameters | {"damping": 0.03}, known)
+        return self._from(known) or self._search(constant.parameters | {"damping": 0.03})
 
-    def _search(self, start: Parameters, known: Solution | None) -> Solution:
-        """From the last drop's solution, or else outwards from the first pulse.
+    def _from(self, known: Solution | None) -> Solution | None:
+        """The fit that starts from the last drop's, if it turns out as good."""
+        if known is None:
+            return None
+        solution = self._fit(known.parameters, self.end)
+        return solution if solution.misfit < 1.3 * known.misfit + 1e-4 * self.peak else None
 
-        A fit to all of the rebounds at once may lock on to the wrong one.
-        """
-        if known:
-            solution = self._fit(known.parameters, self.end)
-            if solution.misfit / self.peak < 1.3 * known.misfit / known.peak + 1e-4:
-                return solution
+    def _search(self, start: Parameters) -> Solution:
+        """Outwards from the first pulse: a fit to all rebounds may lock on to the wrong one."""
         for end in (2.2 * self.rise, 8 * self.rise):
-            if end < self.end and np.sum(self.lag < end) > 2 * len(start):
+            if self.drop.peaked and end < self.end and np.sum(self.lag < end) > 2 * len(start):
                 start = self._fit(start, end, hold_steady=end < 4 * self.rise).parameters
         return self._fit(start, self.end)
 

@@ -1,7 +1,7 @@
 """The three models across the drops of a record: added mass, and which model the data prefer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite, nan, pi, sqrt
 
 import numpy as np
@@ -79,15 +79,14 @@ def _fit_all(drops: list[Drop], settings: SnapSettings) -> tuple[list[_Fitted], 
         constant = transient.constant(constant)
         growing = transient.growing(constant, growing)
         fits.append(_Fitted(transient, transient.without_drag(), constant, growing))
-    rivals = []
+    rivals, votes = [], []
     for fit in fits:
         damped = fit.transient.damped(fit.constant, damped)
-        rivals.append(_Fitted(fit.transient, fit.sine, damped, fit.growing))
-    needed = [
-        rival.constant.beats(fit.constant) and not fit.growing.beats(rival.constant)
-        for fit, rival in zip(fits, rivals, strict=True)
-    ]
-    return (rivals, True) if _mostly(needed) else (fits, False)
+        rivals.append(replace(fit, constant=damped))
+        votes.append(damped.beats(fit.constant) and not fit.growing.beats(damped))
+        if not any(votes):
+            break
+    return (rivals, True) if _mostly(votes) else (fits, False)
 
 
 def _curves(fit: _Fitted, lag: Array) -> Array:

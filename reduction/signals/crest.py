@@ -33,7 +33,7 @@ def find_crest(time: Array, y: Array, top: int, noise: float) -> Crest:
         if left < noise * (1.15 + 2 / np.sqrt(last - first)):
             return crest
         depth /= 1.5
-    return _between_samples(time, y, top, noise)
+    return _corner(time, y, top, noise) or _between_samples(time, y, top, noise)
 
 
 def _fitted(time: Array, y: Array) -> tuple[Crest, float]:
@@ -73,12 +73,27 @@ def _fitted(time: Array, y: Array) -> tuple[Crest, float]:
     return Crest(at, height, time_u, u), float(np.std(y - np.interp(time, t, best)))
 
 
+def _corner(time: Array, y: Array, top: int, noise: float) -> Crest | None:
+    """Where two straight flanks meet between two samples, if the top is of that kind."""
+    found = []
+    for last in range(max(top - 1, 2), min(top + 1, y.size - 3)):
+        before, up, _, down, after = np.diff(y[last - 2 : last + 4])
+        bends = abs(before - up), abs(after - down)
+        if min(up, -down) > 5 * noise and max(bends[0] / up, bends[1] / -down) < 0.3:
+            share = np.clip((y[last + 1] - y[last] - down) / (up - down), 0, 1)
+            height = max(min(y[last] + share * up, y[last + 1] - (1 - share) * down), y[top])
+            step, missed = time[last + 1] - time[last], min(bends) / 2
+            time_u = step * np.hypot(2 * noise, max(bends) / 2) / (up - down)
+            found.append(Crest(time[last] + share * step, height, time_u, 1.5 * noise, missed))
+    return min(found, key=lambda crest: crest.time_u, default=None)
+
+
 def _between_samples(time: Array, y: Array, top: int, noise: float) -> Crest:
     """A round top is the vertex of a parabola; a pointed one is left at its highest sample."""
     step = float(time[min(top + 1, y.size - 1)] - time[top - 1]) / 2
     five = np.pad(y, 2, mode="edge")[top : top + 5]
     bend, roughness = -np.diff(five[1:4], 2)[0], abs(np.diff(five, 4)[0])
-    if bend > 0 and roughness < 0.7 * bend + 20 * noise and five[1:4].min() > 0.5 * y[top]:
+    if bend > 0 and roughness < 0.7 * bend + 12 * noise and five[1:4].min() > 0.5 * y[top]:
         shift = (five[3] - five[1]) / (2 * bend)
         height = y[top] + bend * shift**2 / 2
         missed = np.sqrt(max(roughness**2 - 70 * noise**2, 0)) / 20

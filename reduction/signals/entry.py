@@ -13,7 +13,7 @@ from reduction.signals.smoothing import running_mean, white_noise
 LEAST_SHARE = 0.07  # of the record's largest excursion, for a pulse to count as the entry
 SHORTEST_PULSE = 3e-4  # s
 HOLD = 0.03  # s for which a peak must stand; a second blow comes later than this
-SHORTEST_FALL = 0.015  # s, a drop of 1 mm
+SMOOTHINGS = (0.007, 0.02, 0.05)  # s; the first sees a fall of 1 mm
 _LEAD_IN = 6  # samples
 
 
@@ -63,19 +63,28 @@ def find_entry(signal: Signal, *, weighs: bool, sign: int = 0) -> Blow | None:
     `weighs` says that the sensor feels the body's weight, and so steps to a new level on release.
     """
     y = running_mean(signal.values, SHORTEST_PULSE / signal.step)
-    largest = float(abs(y - np.median(y[:_LEAD_IN])).max())
+    away = abs(y - np.median(y[:_LEAD_IN]))
+    largest = float(away.max())
     begin, hold = 0, max(2, round(HOLD / signal.step))
     noise = white_noise(signal.values) / np.sqrt(max(1, SHORTEST_PULSE / signal.step))
-    while blow := _next_blow(y, begin, max(LEAST_SHARE * largest, 6 * noise), hold):
+    least = max(LEAST_SHARE * largest, 6 * noise, 4.5 * _background(y[: away.argmax()], hold))
+    while blow := _next_blow(y, begin, least, hold):
         after = (y[blow.first :] - y[blow.peak]) * blow.sign + blow.height
         larger = int(np.argmax(abs(after) > 1.8 * blow.height))
         own = after[: larger or None][: blow.peak - blow.first + hold]
+        own = own[abs(own) > blow.height / 4]
         step = weighs and larger > 4 and np.median(after[larger // 2 : larger]) > 0.45 * blow.height
-        rattle = blow.height < 0.3 * largest and abs(own.sum()) < 0.1 * abs(own).sum()
+        rattle = blow.height < 0.3 * largest and abs(own.sum()) < 0.15 * abs(own).sum()
         if not (step or rattle or blow.sign == -sign):
             return blow
         begin = blow.peak + (min(hold, larger // 3) if larger else hold)
     return None
+
+
+def _background(y: Array, samples: int) -> float:
+    """The standard deviation in the calmer blocks of a record, hum included."""
+    blocks = y[: y.size // samples * samples].reshape(-1, samples)
+    return float(np.quantile(blocks.std(axis=1), 0.25)) if len(blocks) > 2 else 0.0
 
 
 def _next_blow(y: Array, begin: int, least: float, hold: int) -> Blow | None:
@@ -114,21 +123,31 @@ def _departure(y: Array, least: float) -> tuple[int, float] | None:
 
 
 def find_fall(signal: Signal, g: float) -> Fall | None:
-    """The first stretch that reads about g less than at rest, and ends in a blow the other way."""
-    time, samples = signal.time, SHORTEST_FALL / signal.step
-    rest = np.median(signal.values[: max(_LEAD_IN, round(2 * samples))])
-    y = running_mean(signal.values - rest, samples / 2) / g
-    found = []
-    for sign in (1, -1):
-        for first, last in zip(*stretches(sign * y < -0.4), strict=True):
-            after = sign * y[last : last + round(4 * samples) + 2]
-            falling = last - first > samples and 0.6 < -sign * np.median(y[first:last]) < 1.25
-            if falling and first > _LEAD_IN and after.size and after.max() > 0.3:
-                found.append((int(first), int(last), sign))
-                break
-    if not found:
-        return None
-    first, last, sign = min(found)
-    margin = min(round(samples), first // 3)
-    at_rest = signal.values[max(0, first - margin - round(0.2 / signal.step)) : first - margin]
-    return Fall(time[first - margin], time[first + (last - first) // 3], sign, at_rest)
+    """A stretch that follows rest, reads about g less, and ends in a blow the other way.
+
+    It is looked for in running means, the longer of which see through more noise and hum.
+    """
+    time = signal.time
+    for length in SMOOTHINGS:
+        samples = max(2, round(length / signal.step))
+        rest = signal.values[: max(_LEAD_IN, 2 * samples)].mean()
+        y = running_mean(signal.values - rest, samples) / g
+        found = [(*fall, sign) for sign in (1, -1) if (fall := _fall(sign * y, samples))]
+        if found:
+            first, last, sign = min(found)
+            stop = first - min(2 * samples, first // 3)
+            at_rest = signal.values[max(0, stop - round(0.2 / signal.step)) : stop]
+            return Fall(time[stop], time[first + (last - first) // 3], sign, at_rest)
+    return None
+
+
+def _fall(y: Array, samples: int) -> tuple[int, int] | None:
+    """The ends of the first level stretch near -1, if rest comes before it and a blow after."""
+    for first, last in zip(*stretches(y < -0.4), strict=True):
+        if first > _LEAD_IN and last - first > 2 * samples:
+            low, middle, high = np.quantile(y[first:last], (0.25, 0.5, 0.75))
+            rested = np.median(abs(y[:first])) < 0.15 and y[:first].max() < 1.5
+            struck = y[last : last + 8 * samples].max(initial=0) > 0.3
+            if rested and struck and -1.25 < middle < -0.6 and high - low < 0.3:
+                return int(first), int(last)
+    return None

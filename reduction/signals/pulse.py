@@ -11,7 +11,8 @@ from reduction.signals.signal import Signal
 from reduction.signals.smoothing import running_mean, turning_points
 from reduction.uncertainty import Estimate, Part
 
-ZERO_STRETCH = 0.1  # s, which holds whole cycles of both 50 and 60 Hz
+MAINS = (50, 60)
+ZERO_STRETCH = 0.1  # s, which holds whole cycles of both
 RINGING_LOBES = 8
 
 
@@ -50,6 +51,7 @@ def measure_pulse(signal: Signal, blow: Blow) -> Pulse:
     quiet = _quiet(y, blow, rising, falling, signal.step)
     zero = float(y[quiet].mean())
     y = y - zero
+    y -= _hum(time, y, quiet)
     noise = max(float(y[quiet].std()), 1e-9 * blow.height)
     top = rising + int(np.argmax(y[rising : falling + 1]))
     crest = find_crest(time, y, top, noise)
@@ -98,6 +100,19 @@ def _quiet(y: Array, blow: Blow, rising: int, falling: int, step: float) -> slic
     before, after = x[:split], x[split + (x.size - split) // 3 :]
     stepped = after.size >= 8 and abs(before.mean() - after.mean()) > 4 * after.std()
     return slice(stop - after.size if stepped else start, stop)
+
+
+def _hum(time: Array, y: Array, quiet: slice) -> Array:
+    """The mains hum in the quiet stretch, carried on through the pulse; zero if there is none."""
+    t, best, least = time[quiet], np.zeros(y.size), y[quiet].var() * (1 - 0.05 - 20 / y[quiet].size)
+    for frequency in MAINS if t[-1] - t[0] > 0.9 / min(MAINS) else ():
+        turns = 2 * np.pi * frequency * time
+        basis = np.column_stack([np.cos(turns), np.sin(turns)])
+        basis -= basis[quiet].mean(axis=0)
+        hum = basis @ np.linalg.lstsq(basis[quiet], y[quiet], rcond=1e-3)[0]
+        if (left := np.var(y[quiet] - hum[quiet])) < least:
+            best, least = hum, left
+    return best
 
 
 def _span(y: Array, earliest: int, first: int, top: int, last: int) -> tuple[slice, float]:

@@ -5,7 +5,7 @@ Every scale is taken from the record: heights from its highest snap, times from 
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import sqrt
+from math import asin, pi, sqrt
 
 import numpy as np
 
@@ -50,16 +50,8 @@ def orient(values: Array) -> Trace:
     feet, tops = _rises(values, bottom + 0.3 * span, bottom + 0.6 * span)
     if not feet.size:
         raise ReductionError("no event: the tension never rises from a slack line")
-    climb = float(np.median(tops - feet))
-    before = [values[max(0, int(f - 6 * climb) - 40) : max(0, int(f - 2 * climb))] for f in feet]
-    slack = [part for part in before if part.size >= 4]
-    zero, noise = bottom + 2 * white, white
-    if slack:
-        levels = np.array([np.median(part) for part in slack])
-        scatters = np.array([np.median(abs(part - np.median(part))) / 0.6745 for part in slack])
-        lowest = levels <= levels.min() + 0.15 * span
-        zero, noise = np.median(levels[lowest]), max(white, np.quantile(scatters[lowest], 0.3))
-    rise = 4.5 * climb  # a sine takes 0.22 of its rise to go from 30 to 60 % of its height
+    zero, noise = _slack_before(values, feet, tops, white)
+    rise = _rise(values - zero)
     smooth = smoothed(values - zero, rise / 4)
     if smooth.max() < LEAST_HEIGHT * noise:
         raise ReductionError(
@@ -72,16 +64,37 @@ def orient(values: Array) -> Trace:
 
 def _sign(values: Array) -> int:
     """A record begins slack, or else taut with its slack near a reading of zero."""
-    first, top, bottom = np.median(values[:9]), values.max(), values.min()
-    if top - first >= first - bottom:
+    first = np.median(values[:9])
+    fall = first - values.min()
+    if values.max() - first >= fall:
         return 1
-    return (
-        1
-        if np.mean(abs(values[values < first]) < 0.1 * (first - bottom))
-        > 0.1
-        > (-bottom / (first - bottom))
-        else -1
-    )
+    lower = values[values < first - fall / 2]
+    return 1 if abs(np.quantile(lower, 0.25)) < 0.1 * fall > abs(values.min()) / 2 else -1
+
+
+def _slack_before(values: Array, feet: Array, tops: Array, white: float) -> tuple[float, float]:
+    """The level and the scatter of the readings that lead up to the tall rises."""
+    bottom, span = values.min(), np.ptp(values)
+    found = []
+    for foot, top in zip(feet[:50], tops[:50], strict=True):
+        before = values[max(0, foot - 6 * (top - foot) - 40) : foot + 1]
+        before = before[before < bottom + 0.3 * span]
+        found.append(dwell(before, white + 1e-9 * span)[:2])
+    levels, scatters = np.array(found).T
+    lowest = levels <= levels.min() + 0.1 * span
+    scatter = np.quantile(scatters[lowest], 0.3)
+    if feet.size == 1 and scatter > 0.03 * span > 3 * white:  # it begins at the onset
+        return bottom, white
+    return np.median(levels[lowest]), scatter
+
+
+def _rise(values: Array) -> float:
+    """The samples from onset to peak, were the tall rises sines as steep as their lower part."""
+    peak, climbs = values.max(), []
+    for foot, top in zip(*_rises(values, 0.1 * peak, 0.6 * peak), strict=True):
+        flank = np.maximum.accumulate(values[foot : top + 1]) / peak
+        climbs.append(np.ptp(np.interp([0.1, 0.35], flank, np.arange(flank.size))))
+    return float(np.median(climbs or [1]) * pi / 2 / (asin(0.35) - asin(0.1)))
 
 
 def _rises(values: Array, low: float, high: float) -> tuple[Array, Array]:
@@ -117,15 +130,19 @@ def find_drops(trace: Trace, trigger: float | None, *, lossless: bool = False) -
     events: list[Event] = []
     for index, pulse in enumerate(pulses):
         limit = pulses[index + 1].start if pulse is not pulses[-1] else trace.values.size
-        ringing = bool(events) and not events[-1].steady
-        if not (ringing and _rebounds(trace, events[-1], pulses[index - 1], pulse, lossless)):
+        if not (events and _belongs(trace, events[-1], pulses[index - 1], pulse, lossless)):
             events.append(pulse)
         events[-1] = _settled(trace, events[-1], pulse, limit)
     return events
 
 
-def _rebounds(trace: Trace, event: Event, last: Event, pulse: Event, lossless: bool) -> bool:
-    """A rebound is lower, and comes before the drag has spent the last pulse's momentum twice."""
+def _belongs(trace: Trace, event: Event, last: Event, pulse: Event, lossless: bool) -> bool:
+    """Whether a pulse is a rebound of the event, or a gust on a line that is still taut.
+
+    A rebound is lower than the pulse before it, and comes before the momentum is spent.
+    """
+    if event.steady:
+        return event.end >= pulse.start and pulse.height < 0.6 * event.height
     lower = pulse.height < max((1.05 if lossless else 0.95) * last.height, 0.6 * event.height)
     given = trace.values[last.start : pulse.start].sum()
     taken = trace.values[pulse.start : 2 * pulse.start - last.end].sum()

@@ -65,7 +65,8 @@ def taut_stretch(values: Array, rise: float, noise: float) -> slice:
     By momentum, the mean tension since the onset is never far below the steady one and falls
     towards it, so a share of that mean divides taut from slack however high the peak is.
     """
-    width = min(6 * rise, values.size / 12)
+    against_noise = (8 * noise / max(values.mean(), noise / 4, 1e-300)) ** 2
+    width = min(max(2 * rise, against_noise), values.size / 20)
     since_onset = np.cumsum(values) / np.arange(1, values.size + 1)
     floor = np.maximum(0.25 * since_onset, 2 * noise / sqrt(max(width, 1)))
     return longest(smoothed(values, width) > floor)

@@ -151,8 +151,8 @@ def _plate(width: float, height: float, a_M: float, **others: float) -> Rig:
 
 
 def _cloth(side: float, U: float) -> Rig:
-    added_mass = 30 * side**3 * (side / 0.05 - 0.9 + 6 * U**2)
-    return Rig(U, 500.0, 0.08 * side**2, added_mass, side, side, Cd=1.0)
+    added_mass = 1500 * (side * U) ** 3 * (side / 0.05) ** 2
+    return Rig(U, 100.0, 0.08 * side**2, added_mass, side, side, Cd=1.0)
 
 
 def write_snap(folder: Path) -> None:
@@ -175,9 +175,9 @@ def write_snap(folder: Path) -> None:
         runs.append({"file": file, "body": body, **rig.settings()})
     write_recording(folder / "air.csv", drop_in_air(rng, 0.05, 500.0, 0.01))
     runs.append({"file": "air.csv", "body": "weight", "mass": 0.05, "drop_height": 0.01})
-    small = "width == 0.05 and height == 0.05 and stiffness == 500"
+    small = "width == 0.05 and height == 0.05"
     fits = [
-        {"law": "snap-impact", "where": f"body == 'plate' and {small}"},
+        {"law": "snap-impact", "where": f"body == 'plate' and {small} and stiffness == 500"},
         {"law": "snap-steady", "where": f"body == 'plate' and {small}"},
         {"law": "snap-cloth", "where": f"body == 'cloth' and {small}"},
         {"law": "snap-scaling", "where": "body == 'plate' and stiffness > 100"},
