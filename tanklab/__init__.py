@@ -8,19 +8,34 @@ from reduction.errors import TanklabError
 
 if TYPE_CHECKING:
     from tanklab.campaign.demo import demo
+    from tanklab.campaign.init import init
     from tanklab.campaign.runner import run
+    from tanklab.campaign.stored import open_study
+    from tanklab.campaign.verify import verify
+    from tanklab.inspection import inspect
     from tanklab.laws import fit, predict
-    from tanklab.recordings import flags, read, reduce
+    from tanklab.recordings import flags, full_scale, open_result, read, reduce, save_result
+    from tanklab.report.gallery import plot
+    from tanklab.waves import kinematics
 
 # Imported on first use, so that `tanklab --help` need not wait for xarray.
 _HOMES = {
+    "demo": "campaign.demo",
+    "fit": "laws",
+    "flags": "recordings",
+    "full_scale": "recordings",
+    "init": "campaign.init",
+    "inspect": "inspection",
+    "kinematics": "waves",
+    "open_result": "recordings",
+    "open_study": "campaign.stored",
+    "plot": "report.gallery",
+    "predict": "laws",
     "read": "recordings",
     "reduce": "recordings",
-    "flags": "recordings",
-    "fit": "laws",
-    "predict": "laws",
     "run": "campaign.runner",
-    "demo": "campaign.demo",
+    "save_result": "recordings",
+    "verify": "campaign.verify",
 }
 
 __all__ = [
@@ -29,10 +44,19 @@ __all__ = [
     "demo",
     "fit",
     "flags",
+    "full_scale",
+    "init",
+    "inspect",
+    "kinematics",
+    "open_result",
+    "open_study",
+    "plot",
     "predict",
     "read",
     "reduce",
     "run",
+    "save_result",
+    "verify",
 ]
 
 

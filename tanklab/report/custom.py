@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from reduction.errors import SettingsError, suggest
 from reduction.keys import Keys, option, split_list
+from reduction.registry import registry
 
 if TYPE_CHECKING:
-    import pandas as pd
-
+    from tanklab.report.study import Study
     from tanklab.report.style import Plot
 
 
@@ -35,20 +35,32 @@ def check_figures(entries: Iterable[Mapping[str, Any]]) -> list[FigureKeys]:
     return checked
 
 
-def custom_plot(keys: FigureKeys, table: "pd.DataFrame", units: Mapping[str, str]) -> "Plot":
-    """The figure of one entry. `units` holds those of the columns that follow a channel."""
+def custom_plot(keys: FigureKeys, study: "Study") -> "Plot":
+    """The figure of one entry."""
     from fitting.formula import evaluate
     from tanklab.report.style import Plot, against
 
-    by = split_list(keys.group) if keys.group else []
+    table, by = study.table, split_list(keys.group) if keys.group else []
     for column in (keys.x, keys.y, *by):
         if column not in table:
             raise SettingsError(f"no column '{column}'; {suggest(column, table.columns)}")
     if keys.where:
         table = table[evaluate(keys.where, {name: table[name].to_numpy() for name in table})]
-    table = table.dropna(subset=[keys.x, keys.y])
+    table = table[table["status"].isin(["ok", "flagged"])].dropna(subset=[keys.x, keys.y])
     if table.empty:
         raise SettingsError(f"no run has both '{keys.x}' and '{keys.y}'")
+    units = {name: _unit(study, table["run"], name) for name in (keys.x, keys.y)}
     draw = partial(against, table, keys.x, keys.y, by, units=units, logx=keys.logx, logy=keys.logy)
     caption = keys.title or f"{keys.y} against {keys.x}."
     return Plot(keys.name or f"{keys.y}-vs-{keys.x}", caption, draw)
+
+
+def _unit(study: "Study", runs: Iterable[str], name: str) -> str | None:
+    """The unit of a column that follows a channel; None where the registry knows it."""
+    if name not in registry() or registry()[name].unit is not None:
+        return None
+    results = (study.load(run) for run in runs)
+    units = sorted({result[name].attrs["units"] for result in results if name in result})
+    if len(units) > 1:
+        raise SettingsError(f"'{name}' is in {' and in '.join(units)}; choose runs with where=")
+    return units[0] if units else None

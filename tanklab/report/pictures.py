@@ -40,8 +40,7 @@ class Rendered:
 
 def render_plot(plot: Plot, *, simulated: bool = False) -> Rendered:
     """One figure as PDF, SVG and PNG, with a CSV of what it plots."""
-    size = COLUMN_WIDTH, 0.7 + 1.8 * plot.panels
-    with _drawn(plot, size, PRINT_DPI, simulated) as (figure, axes, fonts):
+    with _drawn(plot, PRINT_DPI, simulated) as (figure, axes, fonts):
         files = {"csv": csv_text(plotted(axes)).encode("utf-8-sig")}
         for ending, metadata in _METADATA.items():
             figure.savefig(stream := io.BytesIO(), format=ending, metadata=metadata, dpi=PRINT_DPI)
@@ -49,13 +48,16 @@ def render_plot(plot: Plot, *, simulated: bool = False) -> Rendered:
     return Rendered(files, None in fonts)
 
 
+def diagnostic_plot(result: xr.Dataset, name: str = "", caption: str = "") -> Plot:
+    """The picture of one run, as a figure."""
+    module = kind_module(result.attrs["kind"])
+    return Plot(name, caption, partial(module.diagnostic, result), module.PANELS, wide=True)
+
+
 def render_diagnostic(result: xr.Dataset, *, simulated: bool = False) -> Rendered:
     """The picture of one run, as a PNG of few colours, which is small enough to embed."""
-    module = kind_module(result.attrs["kind"])
-    plot = Plot("", "", partial(module.diagnostic, result), module.PANELS)
-    size = 2.2 * COLUMN_WIDTH, 1.5 * plot.panels
     simulated = simulated or bool(result.attrs.get("simulated"))
-    with _drawn(plot, size, SCREEN_DPI, simulated, as_list=True) as (figure, _, fonts):
+    with _drawn(diagnostic_plot(result), SCREEN_DPI, simulated) as (figure, _, fonts):
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
@@ -66,15 +68,18 @@ def render_diagnostic(result: xr.Dataset, *, simulated: bool = False) -> Rendere
 
 @contextmanager
 def _drawn(
-    plot: Plot, size: tuple[float, float], dpi: int, simulated: bool, *, as_list: bool = False
+    plot: Plot, dpi: int, simulated: bool
 ) -> Iterator[tuple[Figure, list[Axes], set[str | None]]]:
     """The figure laid out once for all formats, and made taller by its legends."""
+    size = COLUMN_WIDTH, 0.7 + 1.8 * plot.panels
+    if plot.wide:
+        size = 2.1 * COLUMN_WIDTH, 1.5 * plot.panels
     with style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(size, dpi, layout="constrained")
         canvas = FigureCanvasAgg(figure)
         axes = list(figure.subplots(plot.panels, squeeze=False)[:, 0])
-        plot.draw(axes if as_list or plot.panels > 1 else axes[0])
+        plot.draw(axes if plot.panels > 1 else axes[0])
         if simulated:
             mark_simulated(axes[0])
         for ax in axes:

@@ -52,12 +52,16 @@ _Drawn = TypeVar("_Drawn")
 
 @dataclass(frozen=True)
 class Plot:
-    """One figure of a report. `draw` gets an Axes, or a list of them if there are more `panels`."""
+    """One figure of a report. `draw` gets an Axes, or a list of them if there are more `panels`.
+
+    A `wide` one spans both of a journal's columns.
+    """
 
     name: str
     caption: str
     draw: Callable[[Any], Any]
     panels: int = 1
+    wide: bool = False
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import json
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 import xarray as xr
 
@@ -13,9 +13,6 @@ from reduction.keys import Keys
 from reduction.result import budget, items, scalars
 from reduction.roles import ROLE_SUFFIXES
 from tanklab.report.rounding import rounded
-
-if TYPE_CHECKING:
-    from tanklab.report.study import Study
 
 _MOST_ITEMS = 12
 
@@ -37,7 +34,7 @@ def result_rows(result: xr.Dataset) -> list[list[str]]:
     values = scalars(result)
     rows = [["", "value", "u", "95 % interval", "unit", ""]]
     for name, value in values.items():
-        attrs = result[name].attrs
+        attrs = result.variables[name].attrs
         if "long_name" in attrs:
             spread = (values.get(f"{name}_{part}", math.nan) for part in ("u", "lo", "hi"))
             shown, u, lo, hi = rounded(value, *spread)
@@ -47,12 +44,17 @@ def result_rows(result: xr.Dataset) -> list[list[str]]:
     return rows
 
 
+def result_title(result: xr.Dataset) -> str:
+    """What was reduced or predicted."""
+    words = [result.attrs.get(key) for key in ("kind", "model", "file")]
+    return " ".join(filter(None, [*words, "(simulated)" * bool(result.attrs.get("simulated"))]))
+
+
 def result_text(result: xr.Dataset) -> str:
     """The scalars, short tables of items, the budgets with stated parts, the notes and flags."""
-    title = " ".join(result.attrs.get(key, "") for key in ("kind", "model", "file")).split()
-    blocks = [" ".join(title), columns(result_rows(result))]
+    blocks = [result_title(result), columns(result_rows(result))]
     for dim, table in items(result).items():
-        if dim != "cycle" and 1 < result.sizes[dim] <= _MOST_ITEMS:
+        if dim != "cycle" and 1 < result.sizes.get(dim, 0) <= _MOST_ITEMS:
             cells = [
                 [n, *(f"{v:.5g}" for v in c.values)] for n, c in table.items() if n[-2:] != "_u"
             ]
@@ -69,18 +71,6 @@ def result_text(result: xr.Dataset) -> str:
     )
     blocks.append(flags_text(load_flags(result.attrs)))
     return "\n\n".join(block for block in blocks if block)
-
-
-def study_text(study: "Study") -> str:
-    """What became of the runs, the fits, and where the output lies."""
-    from tanklab.report.fit_text import fit_text
-
-    table = study.table
-    counts = ", ".join(f"{n} {status}" for status, n in table["status"].value_counts().items())
-    lines = [study.title, *([f"{len(table)} runs: {counts}"] if counts else [])]
-    for row in table[table["status"] == "failed"].to_dict("records"):
-        lines.append(f"! {row['run']} failed: {row['error']}")
-    return "\n".join([*lines, *map(fit_text, study.fits), f"Output: {study.folder}"])
 
 
 def key_rows(keys: type[Keys], without: type[Keys] = Keys) -> list[list[str]]:
