@@ -45,6 +45,24 @@ def findings(fit: "Fit") -> Iterator[str]:
     )
 
 
+def summaries(fit: "Fit") -> Iterator[str]:
+    """Sentences that stand for the tables of groups and of rivals."""
+    for name in fit.curve.free if fit.groups else ():
+        values = [g.constants[name] for g in fit.groups if math.isfinite(g.constants[name])]
+        if values:
+            yield (
+                f"With one {fit.group} left out at a time, {name} runs from "
+                f"{min(values):.4g} to {max(values):.4g}."
+            )
+    own, *rivals = fit.scores
+    for rival in rivals:
+        yield (
+            f"The rival {rival.law} has an AICc of {_cell(rival.aicc)} against {_cell(own.aicc)} "
+            f"and a cross-validated rms error of {_cell(rival.cv_rms, 3)} against "
+            f"{_cell(own.cv_rms, 3)}; lower is better."
+        )
+
+
 def group_rows(fit: "Fit") -> Rows:
     """A heading, then the constants without each group and its errors under them."""
     if not fit.groups:

@@ -20,6 +20,11 @@ def constant_rows(fit: Fit) -> list[list[str]]:
     return rows
 
 
+def remarks(fit: Fit) -> list[str]:
+    """What a report says under the constants: findings, groups and rivals, then what was done."""
+    return [*display.findings(fit), *display.summaries(fit), *fit.notes]
+
+
 def fit_text(fit: Fit) -> str:
     """The formula, the constants, the groups and rivals, what was found and done, and the flags."""
     tables = filter(None, (constant_rows(fit), display.group_rows(fit), display.rival_rows(fit)))
