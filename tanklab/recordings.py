@@ -14,6 +14,7 @@ from reduction.readers.options import ReadOptions
 from reduction.scaling import FullScale, scale_result
 from tanklab.files import write_together
 from tanklab.provenance import Digest, check_unchanged, digest, provenance
+from tanklab.report.display import displayed
 
 
 def read(source: Source, /, **options: Any) -> xr.Dataset:
@@ -28,7 +29,7 @@ def reduce(kind: str, source: Source, /, **settings: Any) -> xr.Dataset:
     """
     result, _ = reduce_traced(kind, source, settings, Path())
     result.attrs["folder"] = str(Path.cwd())
-    return result
+    return displayed(result)
 
 
 def reduce_traced(
@@ -56,7 +57,7 @@ def full_scale(
 
     `rho` is the density of the water at full size; without it, that is the model's.
     """
-    return scale_result(result, FullScale.parse({"scale": scale, "rho": rho}))
+    return displayed(scale_result(result, FullScale.parse({"scale": scale, "rho": rho})))
 
 
 def save_result(result: xr.Dataset, path: str | Path, /) -> None:
@@ -70,4 +71,4 @@ def open_result(path: str | Path, /) -> xr.Dataset:
     """Open a stored result: a file in a campaign's runs/, or one from `save_result`."""
     from tanklab.netcdf import read_dataset
 
-    return read_dataset(Path(path))
+    return displayed(read_dataset(Path(path)))

@@ -13,7 +13,13 @@ from reduction.flags import Flag, load_flags
 from tanklab.campaign.plan import Plan
 from tanklab.campaign.runs import Run
 from tanklab.campaign.stored import loader
-from tanklab.campaign.table import build_table, column_units, full_scale_table, with_flags
+from tanklab.campaign.table import (
+    build_table,
+    column_units,
+    full_scale_table,
+    label_names,
+    with_flags,
+)
 from tanklab.campaign.tasks import Record
 from tanklab.provenance import code_digest, versions
 from tanklab.report.study import Study
@@ -52,6 +58,7 @@ def gather(
         flags,
         units,
         full_scale,
+        label_names(table, runs),
     )
 
 

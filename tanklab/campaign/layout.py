@@ -7,7 +7,8 @@ from reduction.errors import ReadError
 from tanklab.files import safe_name
 
 FILE_NAME = "campaign.toml"
-PRIVATE, RUNS, FIGURES, REPORT = ".tanklab", "runs", "figures", "report.html"
+PRIVATE, RUNS, REPORT = ".tanklab", "runs", "report.html"
+FOLDERS = (RUNS, "figures", "pictures", "tables")
 TABLES = ("results.csv", "results.nc", "fits.json", "pooled.csv", "full_scale.csv")
 
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tanklab.campaign.layout import FIGURES, PRIVATE, RUNS, campaign_file, default_output, matches
+from tanklab.campaign.layout import FOLDERS, PRIVATE, campaign_file, default_output, matches
 from tanklab.files import write_text, writing
 from tanklab.provenance import Digest, code_digest, digest, stamp, versions
 
@@ -22,7 +22,7 @@ def _circumstances(campaign: Path, output: Path, request: Sequence[Any]) -> str:
     """All but the input files that has a say in the output, and the state of the output itself."""
     code = [code_digest(package) for package in ("reduction", "fitting", "tanklab")]
     places = [str(place) for place in (Path.cwd(), campaign, output)]
-    files = (path for name in ("", RUNS, FIGURES) for path in (output / name).glob("[!.]*"))
+    files = (path for name in ("", *FOLDERS) for path in (output / name).glob("[!.]*"))
     stamps = {str(path): stamp(path) for path in files}
     return json.dumps([code, versions(), places, request, stamps], sort_keys=True)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from reduction.errors import OutputError
-from tanklab.campaign.layout import FIGURES, PRIVATE, REPORT, RUNS, TABLES, run_file
+from tanklab.campaign.layout import FOLDERS, PRIVATE, REPORT, TABLES, run_file
 from tanklab.campaign.plan import Plan
 from tanklab.campaign.receipt import drop_receipt
 from tanklab.campaign.runs import Run
@@ -123,7 +123,7 @@ def open_store(plan: Plan) -> Iterator[Store]:
             ) from None
     try:
         drop_receipt(plan.output)
-        for folder in (".", PRIVATE, RUNS, FIGURES):
+        for folder in (".", PRIVATE, *FOLDERS):
             remove_partial(plan.output / folder)
         write_together({private / "raw.json": _whereabouts(plan)})
         yield Store(plan)

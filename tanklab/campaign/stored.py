@@ -22,6 +22,7 @@ from reduction.units import split_header
 from tanklab.campaign.layout import run_file
 from tanklab.files import write_together, writing
 from tanklab.netcdf import Stored, file_bytes, read_attributes, read_dataset
+from tanklab.report.display import displayed
 from tanklab.report.study import Study
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠].|[\t\r]", re.DOTALL)
@@ -41,7 +42,7 @@ class RunLoader:
             raise OutputError(f"no run '{run}' has a result; {suggest(run, sorted(self.runs))}")
         result = read_dataset(run_file(self.folder, run))
         result.attrs["flags"] = dump_flags([*load_flags(result.attrs), *self.flags.get(run, ())])
-        return result
+        return displayed(result)
 
 
 def loader(folder: Path, table: pd.DataFrame, flags: Mapping[str, Sequence[Flag]]) -> RunLoader:
@@ -116,6 +117,7 @@ def _netcdf_bytes(study: Study, tables: Sequence[str]) -> bytes:
         "run_flags": json.dumps(flags, ensure_ascii=False),
         "problems": json.dumps(study.problems, ensure_ascii=False),
         "figures": json.dumps(study.figures, ensure_ascii=False),
+        "labels": json.dumps(study.labels, ensure_ascii=False),
         "tables": json.dumps(tables),
     }
     return file_bytes(variables, attrs)
@@ -172,6 +174,7 @@ def open_study(folder: str | Path, /) -> Study:
         flags,
         table.attrs["units"],
         _table(stored, "full"),
+        json.loads(attrs["labels"]),
     )
 
 

@@ -41,6 +41,11 @@ def build_table(
     return pd.concat([head, labels, typed, numbers, results, tail], axis="columns")
 
 
+def label_names(table: pd.DataFrame, runs: Sequence[Run]) -> list[str]:
+    """The columns of the table that hold the run log's labels."""
+    return list(table.columns[len(HEAD) :][: len(runs[0].row.labels) if runs else 0])
+
+
 def _head(run: Run, errors: Mapping[str, str]) -> list[str]:
     error = run.error or errors.get(run.id, "")
     status = "excluded" if run.row.exclude else "failed" if error else "ok"
@@ -128,7 +133,7 @@ def full_scale_table(
         results.loc[rows, factors.index] *= factors
         lost |= dict.fromkeys(factors.index[factors.isna()])
     ratios = pd.DataFrame([vars(law) for law in laws.values()], list(laws))
-    head = table.iloc[:, : len(HEAD) + len(runs[0].row.labels if runs else ())]
+    head = table[[*HEAD, *label_names(table, runs)]]
     head = head.drop(columns=ratios.columns, errors="ignore")
     problems = [f"full_scale.csv: {flag.message}" for flag in unscaled_flags(list(lost))]
     tail = table.filter(["simulated"]).drop(columns=head.columns, errors="ignore")

@@ -19,8 +19,9 @@ class Study:
     `load(run)` gives one run's whole result, and `folder` is where the output lies. `pooled` has
     a row for each repeated condition, and `problems` says what went wrong besides the runs.
     `flags` holds the flags of each run that has any, and `units` the unit of each column that has
-    one. `full_scale` has the results at full size, `reused` counts the runs that were up to date
-    already, and `report` is the report, once it is written.
+    one. `full_scale` has the results at full size, `labels` names the table's columns that are the
+    run log's labels, `reused` counts the runs that were up to date already, and `report` is the
+    report, once it is written.
     """
 
     title: str
@@ -36,6 +37,7 @@ class Study:
     flags: Mapping[str, Sequence[Flag]] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     full_scale: pd.DataFrame | None = None
+    labels: Sequence[str] = ()
     reused: int = 0
     report: Path | None = None
 
@@ -58,7 +60,8 @@ class Study:
         """Only the runs of one kind that have a result, and the fits of that kind's laws."""
         keep = (self.table["kind"] == kind) & self.table["status"].isin(["ok", "flagged"])
         table = self.table[keep].dropna(axis="columns", how="all")
-        return replace(self, table=table, fits=[f for f in self.fits if f.law.kind == kind])
+        fits = [fit for fit in self.fits if fit.law.kind == kind]
+        return replace(self, table=table, fits=fits, labels=[n for n in self.labels if n in table])
 
     def fit_of(self, law: str) -> Fit | None:
         """The first fit of a law, if there is one."""
