@@ -19,6 +19,7 @@ from tanklab.files import write_text
 _NOT_RECORDINGS = {".md", ".toml", ".json", ".html", ".pdf", ".png", ".jpg", ".jpeg", ".svg"}
 _NOT_RECORDINGS |= {".doc", ".docx", ".pptx", ".mp4", ".avi", ".mov", ".py", ".m", ".ipynb"}
 _NOT_RECORDINGS |= {".tex", ".ini", ".tdms_index"}
+_FORMULA_SIGNS = "=+-@"
 _MOST_READ = 50  # of each ending; the rest of a large folder is listed unread
 
 
@@ -44,16 +45,14 @@ def init(kind: str, folder: str | Path, /, output: str | Path | None = None, **g
     if not found.files:
         cause = next(iter(unread.values()), f"{folder} holds no files that could be recordings")
         raise ReadError(f"no recording could be read: {cause}")
-    names = [path.relative_to(folder).with_suffix("") for path in paths]
-    stems = Counter(name.name.casefold() for name in names)
     rows = [
         {
-            "run": name.name if stems[name.name.casefold()] == 1 else _long_id(path, folder),
+            "run": run,
             "file": _from(home, path),
             "exclude": unread.get(path, "").removeprefix(f"{path}: "),
             "note": "",
         }
-        for name, path in zip(names, paths, strict=True)
+        for run, path in zip(_ids(paths, folder), paths, strict=True)
     ]
     text = campaign_text(kind, folder.resolve().name, log.name, found, given)
     write_text(log, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n"), "utf-8-sig")
@@ -61,8 +60,22 @@ def init(kind: str, folder: str | Path, /, output: str | Path | None = None, **g
     return campaign
 
 
-def _long_id(path: Path, folder: Path) -> str:
-    return "_".join(path.relative_to(folder).parts)
+def _ids(paths: list[Path], folder: Path) -> list[str]:
+    """Each file's stem, or more of its path where that is not unique; never a formula."""
+    whole = [path.relative_to(folder) for path in paths]
+    forms = [
+        [path.stem for path in whole],
+        ["_".join(path.with_suffix("").parts) for path in whole],
+        ["_".join(path.parts) for path in whole],
+    ]
+    counts = [Counter(map(str.casefold, form)) for form in forms]
+    ids = (
+        next(
+            (n for n, seen in zip(names, counts, strict=True) if seen[n.casefold()] == 1), names[-1]
+        )
+        for names in zip(*forms, strict=True)
+    )
+    return ["_" * (run[0] in _FORMULA_SIGNS) + run for run in ids]
 
 
 def _from(home: Path, path: Path) -> str:
@@ -71,7 +84,7 @@ def _from(home: Path, path: Path) -> str:
         text = Path(os.path.relpath(path.resolve(), home.resolve())).as_posix()
     except ValueError:  # on another drive
         text = path.resolve().as_posix()
-    return f"./{text}" if text[0] in "=+-@" else text
+    return f"./{text}" if text[0] in _FORMULA_SIGNS else text
 
 
 def _candidates(folder: Path) -> list[Path]:

@@ -73,6 +73,8 @@ def _channel_lines(found: Survey) -> Iterator[str]:
         yield _comment(f"#   {name}{f' [{unit}]' * bool(unit)}{some}")
     if len(found.channels) > _MOST_LISTED:
         yield "#   ... and more, which tanklab inspect FILE lists"
+    if min(found.channels.values(), default=found.files) < found.files:
+        yield "# The files differ. Choose channels that all have, or name each run's in the log."
 
 
 def _setting_lines(keys: type[Settings], found: Survey, given: Mapping[str, Any]) -> Iterator[str]:

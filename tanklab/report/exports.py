@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from fitting.fit import Fit
 from reduction.registry import registry
-from tanklab.report import kind_module
+from tanklab.report import kind_module, study_text
 from tanklab.report.digest import Digest
 from tanklab.report.rounding import rounded
 from tanklab.report.sheets import Column, Sheet, latex, workbook
@@ -14,8 +14,7 @@ from tanklab.report.study import Study
 
 def table_files(study: Study, runs: Sequence[Digest]) -> dict[str, bytes]:
     """The files of tables/. The workbook has every result, and LaTeX what fits on a page."""
-    marked = study.simulated and "simulated" not in study.title.lower()
-    title = study.title + " (simulated data)" * marked
+    title = study_text.title(study)
     whole, brief = [], []
     if study.fits:
         whole.append(_constants(title, study.fits))
@@ -46,7 +45,9 @@ def _results(runs: Sequence[Digest], names: Iterable[str]) -> list[Column]:
     for name in names:
         found = [run.rows.get(name) for run in runs]
         for unit in dict.fromkeys(row[3] for row in found if row):
-            pairs = [row[:2] if row and row[3] == unit and row[0] != "-" else ["", ""] for row in found]
+            pairs = [
+                row[:2] if row and row[3] == unit and row[0] != "-" else ["", ""] for row in found
+            ]
             values, us = zip(*pairs, strict=True)
             columns.append(Column(name, values, True, us, unit, registry()[name].symbol))
     return columns
@@ -55,7 +56,7 @@ def _results(runs: Sequence[Digest], names: Iterable[str]) -> list[Column]:
 def _constants(title: str, fits: Sequence[Fit]) -> Sheet:
     rows = [
         [
-            *(fit.law.name, fit.where or "", name),
+            *(fit.name, fit.where or "", name),
             *rounded(c.value, c.u, c.lo, c.hi),
             rounded(math.nan if c.published is None else c.published)[0],
             " ".join(dict.fromkeys(flag.code for flag in fit.flags)),

@@ -189,9 +189,10 @@ def plots(study: Study) -> Iterator[Plot]:
         yield Plot("higher-harmonics", caption, partial(higher_harmonics, table), 2)
     varied, solid = _varied(table), table[_solid(table)]
     plate, which = (solid, "solid plate's ") if varied and len(solid) else (table, "")
-    for x, words in (("frequency", "frequency"), ("Re", "Reynolds number")):
-        caption = f"The {which}coefficients against the {words}."
-        yield Plot(f"Ca-Cd-{x}", caption, partial(coefficients_against, plate, x), 2)
+    if plate["period"].max() > 1.01 * plate["period"].min():
+        for x, words in (("frequency", "frequency"), ("Re", "Reynolds number")):
+            caption = f"The {which}coefficients against the {words}."
+            yield Plot(f"Ca-Cd-{x}", caption, partial(coefficients_against, plate, x), 2)
     comparable = bool((solid[["Ca", "Cd"]] > 0).all(axis="columns").any())
     if "s_over_B" in varied:
         slit = table[(table["e_over_B"] == 0) & (table["open_area_pct"] == 0)]

@@ -83,7 +83,7 @@ def plot(subject: xr.Dataset | Fit | Study, name: str | None = None, /, ax: Any 
         if name is not None and name not in named:
             raise SettingsError(f"no figure '{name}'; {suggest(name, named)}")
         drawn = named[name or next(iter(named))].draw(ax)
-        simulated = isinstance(subject, Study) and subject.simulated
+        simulated = subject.simulated
     if simulated:
         mark_simulated(drawn[0] if isinstance(drawn, list) else drawn)
     return drawn

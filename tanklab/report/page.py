@@ -5,12 +5,13 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
-
 from urllib.parse import quote
 
 import jinja2
 import pandas as pd
 
+from fitting.display import group_rows, rival_rows
+from fitting.fit import Fit
 from tanklab.files import safe_name
 from tanklab.report import kind_module
 from tanklab.report.digest import Digest, budget_rows
@@ -46,7 +47,7 @@ def page(
         "runs": runs,
         "counts": Counter(run.status for run in runs),
         "problems": problems,
-        "fits": [(fit, constant_rows(fit), remarks(fit)) for fit in study.fits],
+        "fits": [_fit(fit) for fit in study.fits],
         "laws": {fit.law.formula: fit.law for fit in study.fits}.values(),
         "figures": [(plot, _uri(png)) for plot, png in figures],
         "doubted": doubted[:MOST_DOUBTED],
@@ -79,12 +80,19 @@ def _uri(png: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
+def _fit(fit: Fit) -> dict[str, Any]:
+    tables = constant_rows(fit), group_rows(fit), rival_rows(fit)
+    return {"fit": fit, "tables": [rows for rows in tables if rows], "remarks": remarks(fit)}
+
+
 def _kind(name: str, all_runs: Sequence[Digest]) -> dict[str, Any]:
     """One kind's table of runs, budget and method."""
     numbered = [(number, run) for number, run in enumerate(all_runs) if run.kind == name]
     runs = [run for _, run in numbered if run.rows]
     module = kind_module(name) if runs else None
-    found = {n: {r.rows[n][3] for r in runs if n in r.rows} for n in getattr(module, "HEADLINE", ())}
+    found = {
+        n: {r.rows[n][3] for r in runs if n in r.rows} for n in getattr(module, "HEADLINE", ())
+    }
     units = {n: each.pop() if len(each) == 1 else "" for n, each in found.items() if each}
     assumed = (f"{key} = {_setting(run.settings[key])}" for run in runs for key in run.assumed)
     return {
@@ -93,9 +101,7 @@ def _kind(name: str, all_runs: Sequence[Digest]) -> dict[str, Any]:
         "labels": [n for n in all_runs[0].labels if any(run.labels[n] for _, run in numbered)],
         "units": units,
         "budget": budget_rows(runs, [n for n in units if not n.startswith("phase")]),
-        "stated": any(
-            key.endswith(("_u", "_calibration")) for run in runs for key in run.settings
-        ),
+        "stated": any(key.endswith(("_u", "_calibration")) for run in runs for key in run.settings),
         "equations": getattr(module, "EQUATIONS", ()),
         "assumed": sorted(set(assumed))[:40],
     }

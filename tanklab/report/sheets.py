@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -64,7 +65,7 @@ def workbook(sheets: Iterable[Sheet]) -> bytes:
     for sheet in sheets:
         page = book.create_sheet(sheet.name)
 
-        def cell(text: str, numeric: bool, page: object = page) -> WriteOnlyCell | None:
+        def cell(text: str, numeric: bool, page: object = page) -> Any:
             if not text:
                 return None
             made = WriteOnlyCell(page, float(text) if numeric else _CONTROL.sub(" ", text))
@@ -81,7 +82,7 @@ def workbook(sheets: Iterable[Sheet]) -> bytes:
         page.freeze_panes = "B3"
         page.append([cell(sheet.caption, False)])
         heads = [cell(head or " ", False) for head, _, _ in flat]
-        for head in filter(None, heads):
+        for head in heads:
             head.font = Font(bold=True)
         page.append(heads)
         for row in zip(*(cells for _, cells, _ in flat), strict=True):

@@ -9,9 +9,11 @@ from typing import Any, ParamSpec, TypeVar
 from unicodedata import east_asian_width
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from reduction.errors import SettingsError
 from reduction.registry import registry
 from tanklab.report.fonts import USUAL_FONT, choose_fonts
 
@@ -89,13 +91,16 @@ def styled(draw: Callable[_Arguments, _Drawn]) -> Callable[_Arguments, _Drawn]:
 
 def one_axes(ax: Axes | None) -> Axes:
     """The axes given, or those of a new pyplot figure."""
-    return ax or several_axes(None, 1)[0]
+    return several_axes(ax, 1)[0]
 
 
-def several_axes(axes: Sequence[Axes] | None, panels: int) -> list[Axes]:
+def several_axes(axes: Axes | Sequence[Axes] | None, panels: int) -> list[Axes]:
     """The axes given, or a column of them in a new pyplot figure."""
     if axes is not None:
-        return list(axes)
+        given = list(np.ravel(np.asarray(axes, object)))
+        if len(given) != panels:
+            raise SettingsError(f"this figure needs {panels} axes, and got {len(given)}")
+        return given
     import matplotlib.pyplot as plt
 
     size = (COLUMN_WIDTH, 2.9) if panels == 1 else (2 * COLUMN_WIDTH, 1.7 * panels)
