@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reduction.uncertainty import Estimate, Part
+from reduction.uncertainty import Estimate, Part, student
 
 FALSE_ALARMS = 0.01
 LEAST_OFFSET = 0.02
@@ -34,7 +34,7 @@ def pool(repeats: Sequence[Estimate]) -> tuple[Estimate, float]:
         return (repeats[0] if repeats else Estimate.of(math.nan, math.nan)), math.nan
     values, count = [repeat.value for repeat in repeats], len(repeats)
     spread = float(np.std(values, ddof=1))
-    parts = {"repeats": Part(max(spread, _scatter(repeats)) / math.sqrt(count), count - 1)}
+    parts = {"repeats": _random_part(repeats, spread)}
     shared = defaultdict(list)
     for repeat in repeats:
         for source, part in repeat.parts.items():
@@ -43,6 +43,19 @@ def pool(repeats: Sequence[Estimate]) -> tuple[Estimate, float]:
     for source, each in shared.items():
         parts[source] = Part(sum(p.u for p in each) / count, min(p.dof for p in each))
     return Estimate(float(np.mean(values)), parts), spread
+
+
+def _random_part(repeats: Sequence[Estimate], spread: float) -> Part:
+    """The larger of s and the runs' own scatter, over sqrt(n), with the wider of their intervals."""
+    from scipy.special import stdtridf
+
+    count, own = len(repeats), _scatter(repeats)
+    if spread >= own:
+        return Part(spread / math.sqrt(count), count - 1)
+    own_dof = Estimate(0, {str(i): part for i, part in enumerate(_random_parts(repeats))}).dof
+    factor = student(count - 1) * spread / own
+    dof = own_dof if factor <= student(own_dof) else float(stdtridf(0.975, factor))
+    return Part(own / math.sqrt(count), dof)
 
 
 def outlier(repeats: Sequence[Estimate], tests: int = 1) -> Outlier | None:
@@ -73,7 +86,11 @@ def _is_random(source: str) -> bool:
     return "scatter" in source or "noise" in source
 
 
+def _random_parts(repeats: Sequence[Estimate]) -> list[Part]:
+    parts = (p for r in repeats for source, p in r.parts.items() if _is_random(source))
+    return [part for part in parts if math.isfinite(part.u)]
+
+
 def _scatter(repeats: Sequence[Estimate]) -> float:
     """The r.m.s. over the runs of the random parts of their budgets, where those are known."""
-    parts = (p.u for r in repeats for source, p in r.parts.items() if _is_random(source))
-    return math.sqrt(sum(u**2 for u in parts if math.isfinite(u)) / len(repeats))
+    return math.sqrt(sum(part.u**2 for part in _random_parts(repeats)) / len(repeats))

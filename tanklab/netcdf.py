@@ -123,7 +123,7 @@ def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
             stored[str(key)] = _text(value)
         elif isinstance(value, date | time | timedelta | np.datetime64 | np.timedelta64):
             stored[str(key)] = value.isoformat() if isinstance(value, date) else str(value)
-        elif isinstance(value, int | float | np.number) and not isinstance(value, bool):
+        elif isinstance(value, int | float | np.number) and np.asarray(value).dtype.kind in "fiu":
             stored[str(key)] = value
         else:
             stored[str(key)] = json.dumps(value, default=_listed)

@@ -79,7 +79,7 @@ def _setting(header: str, key: str, unit: str, model: Any) -> Setting:
             model.to_number(name, f"1 {unit}")
         except SettingsError as error:
             raise SettingsError(f"the column '{header}': {error}") from None
-    elif name or unit == "-":
+    elif unit == "-" or (name and to_si(unit)[0] == 1):  # `zero [ms]` needs its unit, `[pcs]` not
         unit = ""
     return Setting(key, unit, bool(traits.get("many")))
 

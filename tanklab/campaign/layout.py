@@ -16,8 +16,12 @@ def campaign_file(campaign: Path) -> Path:
     """The file of a campaign that is given as its file or as its folder."""
     path = campaign / FILE_NAME if campaign.is_dir() else campaign
     if not path.exists():
+        if (saved := path.with_name(f"{path.name}.txt")).exists():
+            raise ReadError(f"{saved}: rename it {path.name}; Notepad has added .txt")
         advice = f"; `tanklab init KIND {campaign}` writes one" if campaign.is_dir() else ""
         raise ReadError(f"{path}: no such file or folder{advice}")
+    if path.suffix.casefold() in (".csv", ".xlsx"):
+        raise ReadError(f"{path} is not a campaign; give its {FILE_NAME}, or the folder with that")
     return path
 
 

@@ -178,7 +178,8 @@ def _matching_rows(
 
 
 def _repeats(top: _Top, rows: list[Row], path: Path) -> Repeats | None:
-    """Without a [repeats] table, the runs that share a label `condition` are repeats."""
+    """Unless [repeats] says otherwise, the runs that share a label `condition` are repeats."""
     headers = [h for row in rows[:1] for h in row.labels if h.casefold() == "condition"]
     implied = {"by": headers} if headers else None
-    return _optional(f"{path}: [repeats]", Repeats.parse, top.repeats or implied)
+    keys = top.repeats if implied is None else implied | (top.repeats or {})
+    return _optional(f"{path}: [repeats]", Repeats.parse, keys)

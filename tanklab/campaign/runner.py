@@ -1,11 +1,12 @@
 """Reduce the runs of a campaign that need it, refit its laws and store it all."""
 
 from collections.abc import Callable, Collection, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reduction.errors import ReadError, SettingsError, TanklabError, suggest
+from tanklab.campaign.dispatch import answers_to
 from tanklab.campaign.gather import gather
 from tanklab.campaign.layout import REPORT
 from tanklab.campaign.plan import Plan, load_plan
@@ -13,13 +14,10 @@ from tanklab.campaign.receipt import write_receipt
 from tanklab.campaign.runs import Run
 from tanklab.campaign.store import Store, open_store
 from tanklab.campaign.stored import save_study
-from tanklab.campaign.tasks import Record, Reduced, Task, reduce_run
-from tanklab.provenance import stamp
+from tanklab.campaign.tasks import Record, Reduced, Task
+from tanklab.provenance import code_digest, stamp
 from tanklab.report.study import Study
-from tanklab.workers import WorkerDied, spread, worker_count
-
-# Roughly what one core gets through in the second that a worker takes to start.
-_RUNS_A_SECOND, _BYTES_A_SECOND = 30, 100e6
+from tanklab.workers import WorkerDied, worker_count
 
 
 @dataclass(frozen=True)
@@ -83,15 +81,19 @@ def carry_out(plan: Plan, options: Options, waiting: Collection[str] = ()) -> St
         save_study(study)
         died = [run for run, error in errors.items() if isinstance(error, WorkerDied)]
         store.keep_only({*records, *waiting, *died})
-        if options.report:
-            study = _reported(study, options.jobs, pictures)
-        if not (study.failed or study.problems or waiting):
+        mishaps = _report(study, options.jobs, pictures) if options.report else []
+        remarks = mishaps if options.report else _outdated_report(plan.output)
+        report = plan.output / REPORT if options.report else None
+        study = replace(study, problems=[*study.problems, *remarks], report=report)
+        if not (study.failed or mishaps or waiting):
             _leave_receipt(plan, options, study, records.values())
         return study
 
 
 def _leave_receipt(plan: Plan, options: Options, study: Study, records: Collection[Record]) -> None:
     inputs = {name: found for name, found in plan.sources.items() if found}
+    if len(inputs) < len(plan.sources) or any(r.code != code_digest() for r in records):
+        return
     for record in records:
         for name, found in record.inputs.items():
             if inputs.setdefault(name, found).sha256 != found.sha256:
@@ -120,16 +122,10 @@ def _reduce(
         Task(run.id, run.row.kind, run.file, run.keys, run.fingerprint, folder, plan.simulated)
         for run in runs
     ]
-    if options.scheduler:
-        from tanklab.campaign.cluster import spread_on
-
-        answers = spread_on(options.scheduler, reduce_run, tasks)
-    else:
-        answers = spread(reduce_run, tasks, options.jobs or _workers_worth_starting(tasks))
     errors: dict[str, str | WorkerDied] = {}
     progress = options.progress or (lambda done, total: None)
     progress(0, len(tasks))
-    with closing(answers):
+    with closing(answers_to(tasks, options.jobs, options.scheduler)) as answers:
         for done, (task, answer) in enumerate(answers, 1):
             if isinstance(answer, Reduced):
                 store.add(answer)
@@ -139,17 +135,18 @@ def _reduce(
     return errors
 
 
-def _workers_worth_starting(tasks: Sequence[Task]) -> int:
-    size = sum(int(stamp(task.folder / task.file).partition(" ")[0] or 0) for task in tasks)
-    seconds = len(tasks) / _RUNS_A_SECOND + size / _BYTES_A_SECOND
-    return max(1, min(worker_count(None), len(tasks), int(seconds)))
-
-
-def _reported(study: Study, jobs: int | None, pictures: str | Sequence[str]) -> Study:
+def _report(study: Study, jobs: int | None, pictures: str | Sequence[str]) -> list[str]:
     from tanklab.report.build import write_report
 
     try:
-        warnings = write_report(study, jobs=jobs, pictures=pictures) or []
+        return write_report(study, jobs=jobs, pictures=pictures)
     except TanklabError as error:
         raise type(error)(f"{error} (the results are stored, but not the report)") from error
-    return replace(study, problems=[*study.problems, *warnings], report=study.folder / REPORT)
+
+
+def _outdated_report(output: Path) -> list[str]:
+    """Without a new report, the last one stays, and must not pass for these results."""
+    with suppress(OSError):
+        if (output / REPORT).stat().st_mtime_ns < (output / "results.nc").stat().st_mtime_ns:
+            return [f"{REPORT} and its figures show earlier results; run without --no-report."]
+    return []

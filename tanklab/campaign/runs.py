@@ -4,7 +4,7 @@ import hashlib
 import json
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -106,6 +106,8 @@ def _run(row: Row, shared: Mapping[str, Any]) -> Run:
         known = model.known_keys()
         keys = {**shared, **{key: cell for key, cell in row.settings.items() if key in known}}
         parsed = model.parse(keys)
+        if paths := _with_slashes(keys, parsed.files()):
+            parsed = model.parse(keys := keys | paths)
     except SettingsError as error:
         inherited = (f"{key}={value}:" for key, value in shared.items() if key not in row.settings)
         if str(error).startswith(tuple(inherited)):
@@ -120,6 +122,11 @@ def _run(row: Row, shared: Mapping[str, Any]) -> Run:
         numbers={key: value for key, value in flat.items() if _is_number(model, key, value)},
         fingerprint=hashlib.sha256(decisive.encode()).hexdigest(),
     )
+
+
+def _with_slashes(keys: Mapping[str, Any], paths: Collection[str]) -> dict[str, str]:
+    """Paths that were typed on Windows, as every system reads them."""
+    return {k: v.replace("\\", "/") for k, v in keys.items() if k in paths and isinstance(v, str)}
 
 
 def _is_number(model: Any, key: str, value: Any) -> bool:

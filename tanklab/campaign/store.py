@@ -64,12 +64,13 @@ class Store:
         """Store one run."""
         record = replace(reduced.record)  # which shares its long texts with the other records
         path = run_file(self._plan.output, record.run)
-        if record.run not in self.records and path.exists():
-            _check_ours(path)
-        with writing(self._index), self._index.open("a", encoding="ascii") as index:
-            index.write(f"\n{_line(record)}")
+        earlier = self.records.get(record.run)
+        if path.exists() and not (earlier and self._is_whole(earlier)):
+            _check_ours(path, damaged=earlier is not None)
         with replacing(path) as scratch:
             scratch.write_bytes(reduced.content)
+            with writing(self._index), self._index.open("a", encoding="ascii") as index:
+                index.write(f"\n{_line(record)}")
         self._tidy &= record.run not in self.records
         self.records[record.run] = record
 

@@ -62,6 +62,8 @@ class Watch:
             for run in plan.runs
             if run.wanted and any(plan.folder / n not in ready for n in (run.file, *run.others))
         ]
+        if len(waiting) == sum(run.wanted for run in plan.runs):
+            return None  # with no recording at all, a drive may have dropped out
         study = carry_out(plan, self._options, set(waiting))
         self._done, self._options = ready, replace(self._options, force=False)
         more = f" and {len(waiting) - 5} more" * (len(waiting) > 5)
