@@ -1,13 +1,16 @@
 """The doubts about one channel's pulse."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
 from reduction.arrays import Array
 from reduction.experiments.drop_settings import DropSettings
 from reduction.flags import Flag
-from reduction.signals.pulse import Pulse, ringing
+from reduction.signals.entry import HOLD
+from reduction.signals.pulse import Pulse
+from reduction.signals.pulse_faults import MOST_RINGING, flat_top, ringing
 from reduction.signals.quality import clipped_samples, clipping_flags
 from reduction.signals.smoothing import running_mean
 
@@ -22,6 +25,7 @@ MOST_LATER = 9
 def judge_pulse(pulse: Pulse, spikes: Array, role: str, settings: DropSettings) -> Iterator[Flag]:
     """Every flag that applies. `spikes` holds the times of those that were bridged over."""
     yield from _sensor_flags(pulse, spikes, role)
+    yield from _clipping_flags(pulse)
     yield from _shape_flags(pulse, role)
     yield from _filter_flags(pulse, settings)
 
@@ -38,20 +42,12 @@ def _sensor_flags(pulse: Pulse, spikes: Array, role: str) -> Iterator[Flag]:
             f"two of them (limit {MOST_MISSED:.0%}). The true peak can be far higher: sample "
             "faster.",
         )
-    # The limit of the range may show only in a later, harder blow.
-    side = "top" if pulse.sign > 0 else "bottom"
-    own = clipping_flags(signal.take(pulse.span), side)
-    yield from own or (
-        clipping_flags(signal, side)
-        if clipped_samples(signal.unfiltered, side)[pulse.span].any()
-        else []
-    )
     if rings := ringing(pulse):
         yield Flag(
             "ringing",
-            f"'{name}' rings at {rings[0]:.3g} Hz, by {rings[1]:.0%} of its peak (limit 2%), and "
-            "the peak includes that. Stiffen the mounting, or if the pulse is much slower, set "
-            "lowpass= to half that frequency.",
+            f"'{name}' rings at {rings[0]:.3g} Hz, by {rings[1]:.0%} of its peak (limit "
+            f"{MOST_RINGING:.0%}), and the peak includes that. Stiffen the mounting, or if the "
+            "pulse is much slower, set lowpass= to half that frequency.",
         )
     if (inside := spikes[abs(spikes - pulse.t_peak.value) < pulse.half_width.value]).size:
         yield Flag(
@@ -67,15 +63,39 @@ def _sensor_flags(pulse: Pulse, spikes: Array, role: str) -> Iterator[Flag]:
         )
 
 
+def _clipping_flags(pulse: Pulse) -> Iterator[Flag]:
+    signal = pulse.signal
+    side: Literal["top", "bottom"] = "top" if pulse.sign > 0 else "bottom"
+    if own := clipping_flags(signal.take(pulse.span), side):
+        yield from own
+    elif clipped_samples(signal.unfiltered, side)[pulse.span].any():
+        yield from clipping_flags(signal, side)  # the limit shows only in a later, harder blow
+    elif length := flat_top(pulse):
+        yield Flag(
+            "clipping",
+            f"'{signal.name}' stays level at its peak of {pulse.peak.value:.4g} {signal.unit} for "
+            f"{length:.2g} s, as if the sensor or its amplifier were saturated. Check their range.",
+        )
+
+
 def _shape_flags(pulse: Pulse, role: str) -> Iterator[Flag]:
     y, name, peak = pulse.signal.values, pulse.signal.name, pulse.peak.value
-    if (noise := y[pulse.quiet].std() / peak) > MOST_NOISE:
+    noise = y[pulse.quiet].std() / peak
+    if np.ptp(pulse.signal.time[pulse.quiet]) < HOLD:  # too short to show slow noise
+        noise = max(noise, np.ptp(np.quantile(y[-y.size // 5 :], (0.25, 0.75))) / peak)
+    if noise > MOST_NOISE:
         yield Flag(
             "noisy_pulse",
-            f"Before the entry, '{name}' varies by {noise:.0%} of its peak (limit "
+            f"Away from the entry, '{name}' varies by {noise:.0%} of its peak (limit "
             f"{MOST_NOISE:.0%}). Look at the run's picture, and try lowpass= or start=.",
         )
-    if pulse.tail > MOST_TAIL:
+    if (end := y[pulse.signal.time >= pulse.t_peak.value].min(initial=peak) / peak) > 0.5:
+        yield Flag(
+            "no_return",
+            f"The record of '{name}' ends before the pulse has fallen below {end:.0%} of its peak "
+            "(limit 50%). The impulse is cut short, and the peak may be too. Check end=.",
+        )
+    elif pulse.tail > MOST_TAIL:
         yield Flag(
             "no_return",
             f"After its peak '{name}' stays at {pulse.tail:.0%} of it (limit {MOST_TAIL:.0%}), so "

@@ -82,34 +82,42 @@ def add_plate(
         findings.add(Mw=Estimate(impact.added_mass(B, rho)), Km=Estimate(Km))
         if role == "pressure":
             findings.add(p_max_infinite_mass=lead.peak.scaled(1 / Km))
-    # What turns the channel into a force per length: p B, F / L or M a.
-    factor = {"pressure": B, "force": settings.length and 1 / settings.length, "acceleration": M}[
-        role
-    ]
     needs = {"breadth=": B, "mass_per_length=": M, "impact_velocity= or drop_height=": velocity}
-    if not (B and M and velocity and factor):
-        lacking = [k for k, v in needs.items() if not v] or ["length="]
-        if B or M:
-            findings.flag(
-                "no_duration",
-                f"The duration and the momentum balance need {' and '.join(lacking)} as well.",
-            )
+    if role == "force":
+        needs["length="] = settings.length
+    if (B or M) and (lacking := " and ".join(key for key, value in needs.items() if not value)):
+        findings.flag("no_duration", f"The duration and the momentum balance need {lacking} too.")
+    if not (B and M and velocity):
         return
-    V0 = velocity.value
-    momentum = velocity.scaled(impact.impulse(B, M, 1.0, rho))
-    dt = impact.law_duration(B, V0)
+    momentum = _add_theory(findings, B, M, velocity, settings)
+    # What turns the channel into a force per length: p B, F / L or M a.
+    factors = {"pressure": B, "force": settings.length and 1 / settings.length, "acceleration": M}
+    if factor := factors[role]:
+        area = _mean_impulse(pulses, settings) if role == "pressure" else lead.impulse
+        _add_balance(findings, momentum, lead.peak.scaled(factor), area.scaled(factor))
+
+
+def _add_theory(
+    findings: Findings, B: float, M: float, velocity: Estimate, settings: DropSettings
+) -> Estimate:
+    """What follows from the plate and its speed alone. Returns the momentum that it loses."""
+    V0, rho = velocity.value, settings.rho
+    momentum, dt = velocity.scaled(impact.impulse(B, M, 1.0, rho)), impact.law_duration(B, V0)
     limit = impact.acoustic_pressure(V0, settings.sound_speed, rho)
-    area = _mean_impulse(pulses, settings) if role == "pressure" else lead.impulse
-    ratio = _quotient(area.scaled(factor), momentum, "velocity")
     findings.add(
-        duration=_quotient(momentum, lead.peak.scaled(factor), "peak"),
         duration_predicted=by_law(dt),
         p_max_predicted=by_law(min(impact.peak_pressure(B, M, V0, dt, rho), limit)),
-        velocity_after=velocity.scaled(Km),
+        velocity_after=velocity.scaled(impact.mass_factor(B, M, rho)),
         momentum=momentum,
-        momentum_ratio=ratio,
     )
     findings.flags += range_flags(B, V0)
+    return momentum
+
+
+def _add_balance(findings: Findings, momentum: Estimate, peak: Estimate, area: Estimate) -> None:
+    """The paper's duration and the balance, from the peak and area of the force per length."""
+    ratio = _quotient(area, momentum, "velocity")
+    findings.add(duration=_quotient(momentum, peak, "peak"), momentum_ratio=ratio)
     if not 1 / MOST_MOMENTUM_FACTOR < ratio.value < MOST_MOMENTUM_FACTOR:
         findings.flag(
             "momentum_mismatch",

@@ -68,7 +68,8 @@ def _fitted(time: Array, y: Array) -> tuple[Crest, float]:
     weights /= weights.sum()
     places = np.tile(knots, 2)
     height, at = weights @ heights, weights @ places
-    u = np.sqrt(weights @ ((heights - height) ** 2 + gains * variance))
+    # The factor allows for the fitted stretch having been chosen from the same noisy samples.
+    u = 1.2 * np.sqrt(weights @ ((heights - height) ** 2 + gains * variance))
     time_u = np.hypot(np.sqrt(weights @ (places - at) ** 2), (knots[1] - knots[0]) / 2)
     return Crest(at, height, time_u, u), float(np.std(y - np.interp(time, t, best)))
 
@@ -99,5 +100,7 @@ def _between_samples(time: Array, y: Array, top: int, noise: float) -> Crest:
         missed = np.sqrt(max(roughness**2 - 70 * noise**2, 0)) / 20
         time_u = step * min(np.hypot(noise, roughness / 4) / bend, 1.0)
         return Crest(time[top] + shift * step, height, time_u, noise, missed)
-    steps = abs(np.diff(five))
-    return Crest(time[top], y[top], step / 2, noise, min(steps[:2].max(), steps[2:].max()) / 2)
+    up, down = abs(np.diff(five)).reshape(2, 2).max(axis=1)
+    # Flanks of these slopes can meet at most this far above the highest sample.
+    hidden = up * down / (up + down) if up else 0.0
+    return Crest(time[top], y[top], step / 2, noise, hidden / 2)

@@ -13,7 +13,7 @@ from reduction.signals.smoothing import running_mean, white_noise
 LEAST_SHARE = 0.07  # of the record's largest excursion, for a pulse to count as the entry
 SHORTEST_PULSE = 3e-4  # s
 HOLD = 0.03  # s for which a peak must stand; a second blow comes later than this
-SMOOTHINGS = (0.007, 0.02, 0.05)  # s; the first sees a fall of 1 mm
+SMOOTHINGS = (0.007, 0.02, 0.05, 0.001)  # s; the last is for a record with hardly any rest
 _LEAD_IN = 6  # samples
 
 
@@ -47,10 +47,12 @@ def despiked(signal: Signal) -> tuple[Signal, Array]:
     away = abs(y - np.median(y[: max(_LEAD_IN, y.size // 50)]))
     rest = np.where(running_mean(mask.astype(float), 9) > 0.01, 0, away)
     loud = signal.time[np.argmax(rest > 0.5 * rest.max())]
+    if rest.max() < 12 * white_noise(y):  # nothing but spikes, one of which may be the impact
+        loud = -np.inf
     for first, last in zip(*stretches(mask), strict=True):
-        brief = last - first <= 2 and (last - first) * signal.step < SHORTEST_PULSE
-        early = signal.time[last - 1] < loud - 0.5 and rest.max() > 12 * white_noise(y)
-        mask[first:last] = brief or early
+        brief = (last - first) * signal.step < SHORTEST_PULSE
+        lead = loud - signal.time[last - 1]
+        mask[first:last] = (brief and last - first <= 2) or lead > (HOLD if brief else 0.5)
     if not mask.any():
         return signal, signal.time[:0]
     bridged = np.interp(signal.time, signal.time[~mask], y[~mask])
@@ -73,12 +75,26 @@ def find_entry(signal: Signal, *, weighs: bool, sign: int = 0) -> Blow | None:
         larger = int(np.argmax(abs(after) > 1.8 * blow.height))
         own = after[: larger or None][: blow.peak - blow.first + hold]
         own = own[abs(own) > blow.height / 4]
-        step = weighs and larger > 4 and np.median(after[larger // 2 : larger]) > 0.45 * blow.height
+        step = weighs and _step_length(after / blow.height, larger, hold)
         rattle = blow.height < 0.3 * largest and abs(own.sum()) < 0.15 * abs(own).sum()
         if not (step or rattle or blow.sign == -sign):
             return blow
-        begin = blow.peak + (min(hold, larger // 3) if larger else hold)
+        begin = blow.peak + min(hold, (step or larger) // 3 or hold)
     return None
+
+
+def _step_length(after: Array, larger: int, hold: int) -> int:
+    """For how many samples a departure of height 1 holds its level before the real blow; or 0.
+
+    That blow is either `larger`, or one the other way after a long and level wait.
+    """
+    if larger > 4 and np.median(after[larger // 2 : larger]) > 0.45:
+        return larger
+    back = int(np.argmax(after < -0.25))
+    if back > max(hold, 8):
+        low, high = np.quantile(after[:back], (0.3, 0.8))
+        return back if low > max(0.45, 0.8 * high) else 0
+    return 0
 
 
 def _background(y: Array, samples: int) -> float:

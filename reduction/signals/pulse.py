@@ -1,19 +1,20 @@
 """One pulse, measured from the level just before it: peak, rise, width and area."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from reduction.arrays import Array
 from reduction.signals.crest import find_crest
 from reduction.signals.entry import HOLD, Blow
+from reduction.signals.quality import stretches
 from reduction.signals.signal import Signal
-from reduction.signals.smoothing import running_mean, turning_points
+from reduction.signals.smoothing import running_mean, white_noise
 from reduction.uncertainty import Estimate, Part
 
 MAINS = (50, 60)
 ZERO_STRETCH = 0.1  # s, which holds whole cycles of both
-RINGING_LOBES = 8
 
 
 @dataclass(frozen=True)
@@ -65,21 +66,24 @@ def measure_pulse(signal: Signal, blow: Blow) -> Pulse:
     unsure = np.hypot(noise, np.hypot(crest.u, crest.missed)) / crest.height
     timing = np.hypot(unsure * (t90 - t10), signal.step**2 / (2 * max(t90 - t10, signal.step)))
     slow = _slow_noise(y[quiet], max(1, (last - first) // 4))
-    peak = Estimate.of(crest.height, np.hypot(crest.u, slow))
-    if crest.missed:
-        peak.parts["sampling"] = Part(crest.missed)
+    drift = _drift(time[quiet], y[quiet], crest.time)
+    # After a rise of two samples, the true top may lie anywhere along one step of the fall.
+    abrupt = (
+        crest.height * signal.step / (4 * max(width, signal.step)) * (t90 - t10 < 2.2 * signal.step)
+    )
+    parts = {"scatter": np.hypot(crest.u, slow), "sampling": max(crest.missed, abrupt)}
     return Pulse(
         replace(signal, values=y),
         blow.sign,
         blow.sign * zero,
         quiet,
         span,
-        peak,
+        peak=_estimate(crest.height, parts | {"drift": drift}),
         t_peak=Estimate.of(crest.time, crest.time_u),
-        onset=Estimate.of(t10 - (t50 - t10) / 4, timing),
-        rise_time=Estimate.of(t90 - t10, 1.5 * timing),
+        onset=Estimate.of(t10 - (t50 - t10) / 4, np.hypot(timing, (t50 - t10) / 4)),
+        rise_time=Estimate.of(t90 - t10, 1.7 * timing),
         half_width=Estimate.of(width, np.hypot(timing, unsure * width)),
-        impulse=_impulse(time[span], y[span], y[quiet], tail * width),
+        impulse=_impulse(time[span], y[span], y[quiet], tail, drift),
         tail=tail / crest.height,
     )
 
@@ -99,7 +103,23 @@ def _quiet(y: Array, blow: Blow, rising: int, falling: int, step: float) -> slic
     split = int(np.argmax(abs(np.cumsum(x)))) + 1
     before, after = x[:split], x[split + (x.size - split) // 3 :]
     stepped = after.size >= 8 and abs(before.mean() - after.mean()) > 4 * after.std()
-    return slice(stop - after.size if stepped else start, stop)
+    lasting = stepped and abs(np.median(before) - after.mean()) > 2 * _spread(before)
+    return _undisturbed(y, stop - after.size if lasting else start, stop)
+
+
+def _spread(y: Array) -> float:
+    """The standard deviation, were it not for a few wild samples."""
+    return float(np.quantile(abs(y - np.median(y)), 0.68))
+
+
+def _undisturbed(y: Array, start: int, stop: int) -> slice:
+    """The longest part of a stretch that is free of spikes and of the rattle of the release."""
+    x = y[start:stop]
+    if x.size < 50:
+        return slice(start, stop)
+    first, last = stretches(abs(x - np.median(x)) <= 7 * max(_spread(x), white_noise(y)))
+    best = np.argmax(last - first)
+    return slice(start + int(first[best]), start + int(last[best]))
 
 
 def _hum(time: Array, y: Array, quiet: slice) -> Array:
@@ -119,12 +139,25 @@ def _span(y: Array, earliest: int, first: int, top: int, last: int) -> tuple[sli
     """From zero up to the top, and down to the level that the signal settles to; and that level."""
     width = last - first
     smooth = running_mean(y, width / 2)
-    later = y[last + 5 * width : last + 12 * width]
-    tail = max(float(np.median(later if later.size else y[-(y.size - last) // 4 - 1 :])), 0.0)
-    slack = 1e-4 * y[top]
+    after = _before_next_blow(smooth[last : last + 12 * width], width, 0.1 * y[top])
+    later = y[last : last + after.size][min(5 * width, 3 * after.size // 4) :]
+    tail, slack = float(np.median(later)), 1e-4 * y[top]
     start = earliest - 1 + np.flatnonzero(smooth[earliest - 1 : first] <= slack).max(initial=0)
-    down = np.flatnonzero(smooth[last : last + 12 * width] <= tail + slack)
-    return slice(min(int(start), first), last + int(down[0] if down.size else 0) + 1), tail
+    down = np.flatnonzero(after <= 1.2 * max(tail, 0) + slack)
+    return slice(
+        min(int(start), first), last + int(down[0] if down.size else after.argmin()) + 1
+    ), tail
+
+
+def _before_next_blow(after: Array, width: int, least: float) -> Array:
+    """A pulse's tail, up to the low before it rises by `least` over its last swings."""
+    from scipy.ndimage import maximum_filter1d
+
+    recent = maximum_filter1d(after, 2 * width + 1, origin=width)
+    again = np.flatnonzero(after[width:] > recent[:-width] + least)
+    if not again.size:
+        return after
+    return after[: 1 + again[0] + np.argmin(after[again[0] : again[0] + width])]
 
 
 def _crossing(time: Array, y: Array, level: float) -> float:
@@ -142,40 +175,23 @@ def _slow_noise(quiet: Array, samples: int) -> float:
     return float(np.sqrt(slow + white / quiet.size))
 
 
-def _impulse(time: Array, y: Array, quiet: Array, leftover: float) -> Estimate:
-    """The area. `leftover` is the area that the settled level has under the pulse."""
+def _drift(time: Array, quiet: Array, until: float) -> float:
+    """The error of the zero by a later time, if the quiet stretch's slope goes on or if it stops."""
+    t = time - time.mean()
+    slope, chance = t @ quiet / (t @ t), quiet.var() / (t @ t)
+    return float(np.sqrt(max(slope**2 - 4 * chance, 0) / 2) * (until - time.mean()))
+
+
+def _impulse(time: Array, y: Array, quiet: Array, tail: float, drift: float) -> Estimate:
+    """The area. The level that the signal settles to may or may not belong under the pulse."""
     area, length = float(np.trapezoid(y, time)), time[-1] - time[0]
     white = np.var(np.diff(quiet)) / 2 / y.size
     noise = length * np.sqrt(white + _slow_noise(quiet, y.size) ** 2)
     halves = [np.trapezoid(y[odd::2], time[odd::2]) for odd in (0, 1)]
+    leftover = abs(tail) * length / 3
     parts = {"scatter": noise, "sampling": abs(halves[0] - halves[1]) / 5, "tail": leftover}
-    return Estimate(area, {source: Part(float(u)) for source, u in parts.items() if u})
+    return _estimate(area, parts | {"drift": drift * length})
 
 
-def ringing(pulse: Pulse) -> tuple[float, float] | None:
-    """The frequency, and the amplitude over the peak, of a lasting oscillation that it sets off.
-
-    A second difference across half a period keeps an oscillation whole, and leaves no more than
-    five lobes of a lone pulse. An oscillation as slow as the pulse itself, like that of trapped
-    air, has to be five times as strong to count.
-    """
-    y, peak, step = pulse.signal.values, pulse.peak.value, pulse.signal.step
-    width, found = pulse.half_width.value / step, []
-    top = int(np.searchsorted(pulse.signal.time, pulse.t_peak.value))
-    for lag in np.unique(np.geomspace(1, max(2 * width, 2), 24).round().astype(int)):
-        start = max(pulse.quiet.start, top - 200 * lag)
-        part = running_mean(y[start : top + 16 * lag + 2], lag / 2)
-        fast = (2 * part[lag:-lag] - part[2 * lag :] - part[: -2 * lag]) / 4
-        calm = running_mean(y[pulse.quiet], lag / 2)
-        least = max(0.01 * peak * (1 if lag < 0.7 * width else 8), 3.5 * calm.std())
-        if fast.size < RINGING_LOBES * lag:
-            continue
-        turns = turning_points(fast, 2 * least)[1:-1]
-        turns = turns[turns + start + lag >= pulse.span.start]
-        for at in range(turns.size - RINGING_LOBES + 1):
-            lobes = turns[at : at + RINGING_LOBES]
-            periods, size = lobes[2:] - lobes[:-2], np.median(abs(np.diff(fast[lobes]))) / 2
-            even = np.ptp(periods) <= 0.25 * periods.mean() + 1
-            if even and abs(np.log(periods.mean() / (2 * lag))) < 0.4 and size > 2 * least:
-                found.append((size / peak, 1 / (periods.mean() * step)))
-    return max(found)[::-1] if found else None
+def _estimate(value: float, parts: dict[str, Any]) -> Estimate:
+    return Estimate(float(value), {source: Part(float(u)) for source, u in parts.items() if u})
