@@ -21,7 +21,7 @@ def test_inspect_finds_what_the_reference_found(cli, shared, entry):
     checked = found[entry["check_channel"]]
     assert checked["samples"] == entry["samples"]
     for ours, theirs in (("rate", "rate_hz"), ("first", "first"), ("mean", "mean")):
-        assert checked[ours] == pytest.approx(entry[theirs], rel=1e-6)
+        assert checked[ours] == (entry[theirs] and pytest.approx(entry[theirs], rel=1e-6))
     if entry["units"]:
         assert [found[name]["unit"] for name in entry["channels"]] == entry["units"]
 

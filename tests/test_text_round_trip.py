@@ -15,8 +15,8 @@ NAMES = {"cp932": ["変位", "荷重", "Ｆｘ"], "cp1252": ["Höhe", "Côté", 
 
 def check_random_form(path, seed):
     rng = np.random.default_rng(seed)
-    form, rate = Form.random(rng), float(rng.choice([50, 128, 200, 800]))
-    time = np.arange(int(rng.integers(rate + 60, rate + 200))) / rate
+    form, rate = Form.random(rng), float(rng.choice([50, 128, 200, 256]))
+    time = np.arange(int(rng.integers(3 * rate, 3 * rate + 100))) / rate
     names = NAMES.get(form.encoding, ["z", "荷重", "WP_1"])[: rng.integers(1, 4)]
     channels = [
         (name, str(unit), rng.normal(size=time.size) * 10.0 ** rng.integers(-2, 4))
@@ -55,7 +55,9 @@ def clean(tmp_path_factory):
 
 def same(result, clean):
     for name in ("Ca", "Cd"):
-        assert float(result[name]) == pytest.approx(float(clean[name]), rel=1e-6)
+        assert float(result[name]) == pytest.approx(
+            float(clean[name]), rel=1e-5
+        )  # files hold 6 decimals
     assert codes(result) == codes(clean)
 
 
@@ -69,7 +71,11 @@ def test_every_form_reduces_as_the_clean_file(tmp_path, clean, key, value):
 
 @pytest.mark.parametrize(
     ("names", "typed"),
-    [((" Z ", "ＦＺ"), ("z", "Fz")), (("変位", "荷重　１"), ("変位", "荷重1")), (("z", "Fz"), ("z", "Fz [N]"))],
+    [
+        ((" Z ", "ＦＺ"), ("z", "Fz")),
+        (("変位", "荷重　１"), ("変位", "荷重1")),
+        (("z", "Fz"), ("z", "Fz [N]")),
+    ],
 )
 def test_names_match_as_people_type_them(tmp_path, clean, names, typed):
     keys = {"displacement": typed[0], "force": typed[1]}
@@ -90,9 +96,14 @@ def test_a_workbook_reduces_as_the_clean_file(tmp_path, clean):
     book = openpyxl.Workbook()
     book.active.append(["Notes on the test"])
     page = book.create_sheet("Run 1")
-    for row in [["Plate 5"], [], ["time", "z", "Fz"], ["s", "m", "N"], *np.transpose(forced_run()).tolist()]:
+    for row in [
+        ["Plate 5"],
+        [],
+        ["time", "z", "Fz"],
+        ["s", "m", "N"],
+        *np.transpose(forced_run()).tolist(),
+    ]:
         page.append(row)
     book.save(path := tmp_path / "run.xlsx")
     same(tanklab.reduce("forced", path, sheet="run 1", **PLATE), clean)
-    with pytest.raises(tanklab.TanklabError, match="sheet="):
-        tanklab.read(path)
+    same(tanklab.reduce("forced", path, **PLATE), clean)

@@ -80,7 +80,9 @@ def write(path, form, time, channels):
         return form.delimiter.join(cells) + form.delimiter * form.trailing
 
     if "row" in form.units:
-        units = [f"[{u}]" if u and form.units != "row" else u or "-" * blanks for _, u, _ in columns]
+        units = [
+            f"[{u}]" if u and form.units != "row" else u or "-" * blanks for _, u, _ in columns
+        ]
         head = [line([name for name, _, _ in columns]), line(units)]
     else:
         left, right = form.units

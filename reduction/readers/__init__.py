@@ -1,8 +1,5 @@
 """Files in, recordings and tables out."""
 
-import datetime
-import io
-import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,9 +17,9 @@ from reduction.readers.frames import from_dataset, from_frame
 from reduction.readers.limits import MAX_FILE_BYTES
 from reduction.readers.names import find_channel
 from reduction.readers.options import ReadOptions
+from reduction.readers.sheets import sheet_recording, sheet_table
 from reduction.readers.tables import split_table, to_frame
 from reduction.readers.text import read_delimited
-from reduction.readers.xlsx import sheet_rows
 
 __all__ = ["Source", "find_channel", "read", "read_table", "read_text", "survey"]
 
@@ -78,9 +75,7 @@ def read_table(path: Path, *, text: bool = False, sheet: str | None = None) -> p
     `text` keeps each cell a string, in which a number has a decimal point.
     """
     if _head(path, _MAX_TABLE_BYTES).startswith(_ZIP):
-        rows = {n: cells for n, cells in enumerate(_sheet(path, sheet), 1) if any(cells)}
-        with _naming(path):
-            return to_frame(rows, ",", text)
+        return sheet_table(path, sheet, text)
     content = read_text(path)
     with _naming(path):
         return to_frame(*split_table(content), text)
@@ -129,16 +124,7 @@ def _contents(path: Path, options: ReadOptions, wanted: Collection[str] | None) 
     if not head.startswith(_ZIP):
         with _opened(path) as file:
             return read_delimited(file, options, wanted)
-    rows = _sheet(path, options.sheet)
-    width = max(map(len, rows))
-    lines = ("\t".join(cells + [""] * (width - len(cells))) + "\n" for cells in rows)
-    tabbed = options.model_copy(update={"delimiter": "tab", "encoding": "utf-8"})
-    try:
-        contents = read_delimited(io.BytesIO("".join(lines).encode()), tabbed, wanted)
-    except ReadError as error:
-        raise ReadError(f"{path}: {error} (sheet= picks another sheet)") from None
-    contents.format = "xlsx"
-    return contents
+    return sheet_recording(path, options, wanted)
 
 
 def _further(path: Path, options: ReadOptions) -> Contents:
@@ -147,15 +133,3 @@ def _further(path: Path, options: ReadOptions) -> Contents:
         return _contents(path, options.model_copy(update=dict.fromkeys(_LAYOUT)), None)
     except ReadError:
         return _contents(path, options, None)
-
-
-def _sheet(path: Path, sheet: str | None) -> list[list[str]]:
-    return [[_cell(value) for value in row] for row in sheet_rows(path, sheet)]
-
-
-def _cell(value: object) -> str:
-    """A spreadsheet's cell as delimited text would hold it."""
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "" if value is None else re.sub(r"[\t\r\n]+", " ", str(value)).strip()

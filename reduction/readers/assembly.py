@@ -16,6 +16,7 @@ from reduction.readers.clocks import named_time, rises, timed
 from reduction.readers.contents import Channel, Contents
 from reduction.readers.names import distinct
 from reduction.readers.options import ReadOptions
+from reduction.signals.signal import usual_step
 
 _DAY = 86400.0
 
@@ -64,9 +65,25 @@ def _set_rate(contents: Contents, rate: float) -> None:
         key = (float(np.nan_to_num(old[:1].sum())), channel.values.size)
         if key not in made:
             made[key] = key[0] + np.arange(key[1]) / rate
-            contents.flags.extend(_hidden_gaps(old))
+            contents.flags.extend(_hidden_gaps(old) + _overruled(old, channel.rate, rate))
         channel.time = made[key]
     contents.notes.append(f"The samples were spaced evenly, at the rate given, {rate:g} Hz.")
+
+
+def _overruled(time: Array, stated: float | None, rate: float) -> list[Flag]:
+    """A flag if `rate=` contradicts the file's times, and not just by their unit or rounding."""
+    steps = np.diff(time)
+    if not steps.size or not (steps > 0).all():
+        return []
+    own = 1 / usual_step(time)
+    excuses = [own * 1000.0**power for power in range(4)] + [stated or own]
+    if own == 1 or any(abs(rate / other - 1) < 0.01 for other in excuses):
+        return []
+    message = (
+        f"rate={rate:g} was used, but the file's own times run at {own:.6g} Hz (limit 1%). If "
+        "they are right, leave rate= out."
+    )
+    return [Flag("rate_mismatch", message)]
 
 
 def _hidden_gaps(time: Array) -> list[Flag]:

@@ -48,8 +48,8 @@ class Faults:
 class Body:
     """Reads the columns `used`. Times of day become seconds, and what is no number becomes NaN.
 
-    `faults` is by kind ('blank', 'skipped', 'labelled', 'ragged', 'cut') for lines, and by
-    (kind, column) for cells ('text', 'over').
+    `faults` is by kind ('blank', 'hollow', 'skipped', 'labelled', 'ragged', 'cut') for lines, and
+    by (kind, column) for cells ('text', 'over'). A hollow line may be a row of empty cells.
     """
 
     def __init__(self, layout: Layout, used: list[int], width: int) -> None:
@@ -155,14 +155,18 @@ class Body:
     def _left_out(self, cells: list[str], line: str) -> str | None:
         """Why a line is no row of data, if it is not."""
         if not cells:
-            return "blank"
+            return "hollow" if "\t" in line or self.layout.width == 1 else "blank"
+        if len(cells) == 1 and sort_of(cells[0]) in {Sort.CLOCK, Sort.DATE} - {self.sorts[0]}:
+            return "skipped"
         if sort_of(cells[0]) is not Sort.TEXT or self.sorts[0] is Sort.TEXT:
             if not any(cells) or any(sort_of(cell) in VALUES for cell in cells):
                 return None
         elif line.lstrip().startswith(("# ", "%", "//")) or self.layout.labelled:
             pass
-        elif len(cells) >= self.layout.width and (
-            self.layout.width == 1 or any(sort_of(cell) is Sort.NUMBER for cell in cells)
+        elif (
+            len(cells) >= self.layout.width
+            and not any(cells[self.width :])
+            and (self.layout.width == 1 or any(sort_of(cell) is Sort.NUMBER for cell in cells))
         ):
             self._note("labelled", line)
             return None
@@ -176,10 +180,13 @@ class Body:
         if len(cells) < self.layout.width:
             return True
         places = [len(row[-1].replace(",", ".").partition(".")[2]) for row in [*before, cells]]
-        return len(cells) == len(before[-1]) and places[-1] < min(places[:-1]) == max(places[:-1])
+        fewest, most = min(places[:-1]), max(places[:-1])
+        return len(cells) == len(before[-1]) and places[-1] < fewest - 4 * (fewest < most)
 
     def _numbers(self, cells: list[str], line: str, near: list[list[str]]) -> list[float]:
-        short = len(cells) < self.layout.width and all(len(row) != len(cells) for row in near)
+        short = len(cells) < self.layout.width and not any(
+            len(row) == len(cells) and Sort.NUMBER in map(sort_of, row) for row in near
+        )
         if any(cells[self.width :]) or (short and any(cells)):
             self._note("ragged", line)
             return [math.nan] * len(self.parts)

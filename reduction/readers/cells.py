@@ -26,9 +26,10 @@ _OVER_RANGE = re.compile(
 _DAY = r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3})[-/. ](?:\d{4}|\d\d)"
 _DATE = re.compile(rf"'?(?:{_DAY})")
 _CLOCK = re.compile(
-    rf"'?(?:({_DAY})[ T_]+)?(\d+):(\d\d?)(?::(\d\d?))?(?:[.,:](\d+))?"
+    rf"'?(?:({_DAY}|\d+(?:日| days?))[ T_]+)?(\d+):(\d\d?)(?::(\d\d?))?(?:[.,:](\d+))?"
     r"\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?"
 )
+_IN_WORDS = re.compile(r"(\d+)時(\d+)分([\d.]+)秒")
 
 
 class Sort(Enum):
@@ -62,7 +63,7 @@ def sort_of(cell: str) -> Sort:
         return Sort.NUMBER
     if is_missing(cell) or is_over_range(cell):
         return Sort.MARKER
-    if _CLOCK.fullmatch(cell):
+    if clock(cell):
         return Sort.CLOCK
     return Sort.DATE if _DATE.fullmatch(cell) else Sort.TEXT
 
@@ -108,7 +109,7 @@ def shared_unit(cells: Iterable[str]) -> str:
 
 def clock(cell: str) -> tuple[float, float] | None:
     """Seconds into the day (or into the hour, for mm:ss.f), and the length of that; or None."""
-    found = _CLOCK.fullmatch(cell)
+    found = _CLOCK.fullmatch(cell) or _CLOCK.fullmatch(_IN_WORDS.sub(r"\1:\2:\3", cell))
     if not found:
         return None
     date, first, second, third, fraction, half = found.groups()

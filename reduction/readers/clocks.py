@@ -1,6 +1,7 @@
 """Find the sample times of each channel in a file."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from reduction.arrays import Array
 from reduction.errors import ReadError
 from reduction.flags import Flag
 from reduction.readers.contents import Channel, Contents
-from reduction.readers.names import matches, time_rank, unit_in_name
+from reduction.readers.names import is_further_time, matches, time_rank, unit_in_name
 from reduction.readers.options import ReadOptions
 from reduction.readers.rounding import at_rate, unrounded
 from reduction.units import size_in
@@ -33,6 +34,7 @@ def timed(contents: Contents, options: ReadOptions) -> Contents:
         own = clocks[group, size]
         if not own and (named or all(c.time is None and not c.rate for c in members)):
             own = _borrowed(clocks, size, named)
+        _refuse_rivals(members, own)
         for clock, followers in _followers(members, own):
             if clock and not named and any(c.time is not None for c in followers):
                 clock = None
@@ -67,7 +69,10 @@ def _time_channels(members: list[Channel], named: list[Channel]) -> list[Channel
     ranks = [(c, time_rank(c.name, c.unit)) for c in free if c.values.dtype.kind not in "Mm"]
     sure = [c for c, rank in ranks if rank == 2]
     likely = [c for c, rank in ranks if rank == 1 and rises(c.values)]
-    return [c for c in sure if rises(c.values)] or likely[:1] or dates[:1] or sure[:1]
+    best = [c for c in sure if rises(c.values)] or likely[:1]
+    further = [c for c in likely if c is not members[-1] and is_further_time(c.name, c.unit)]
+    both = [c for c in members if any(c is other for other in best + further)]
+    return both or dates[:1] or sure[:1]
 
 
 def _borrowed(
@@ -92,6 +97,21 @@ def _followers(
     return [(clock, followers) for clock, followers in sets if followers]
 
 
+def _refuse_rivals(members: list[Channel], clocks: list[Channel]) -> None:
+    """Time channels side by side must agree, since their places do not say what each one times."""
+    for pair in pairwise(members):
+        if all(c.values.dtype.kind == "f" and any(c is k for k in clocks) for c in pair):
+            sizes = [size_in(c.unit or unit_in_name(c.name), "s") for c in pair]
+            one, other = (
+                np.ptp(c.values[:50]) * (s or np.nan) for c, s in zip(pair, sizes, strict=True)
+            )
+            if abs(one - other) > 0.1 * max(one, other) and min(one, other) > 0:
+                raise ReadError(
+                    f"'{pair[0].name}' and '{pair[1].name}' run at different rates; name the one "
+                    "to use with time=, or put each just before its own channels"
+                )
+
+
 def _on_own(channels: list[Channel]) -> list[Channel]:
     made: dict[tuple[float, float], Array] = {}
     for c in channels:
@@ -106,7 +126,8 @@ def _on_channel(
     channels: list[Channel], clock: Channel, found: Contents, options: ReadOptions
 ) -> list[Channel]:
     flags: list[Flag] = []
-    time = _seconds(clock, found, options, flags)
+    stated = channels[0].rate if not options.time and not options.time_unit else None
+    time = _seconds(clock, stated, found, options, flags)
     if not (known := np.isfinite(time)).any():
         return _on_own(channels)
     if not known.all():
@@ -121,14 +142,18 @@ def _on_channel(
             )
             flags.append(Flag("rows_skipped", message))
         time, channels = time[known], [replace(c, values=c.values[known]) for c in channels]
-    stated = channels[0].rate if not options.time and not options.time_unit else None
     time = _restored(time, stated, clock.name, found, flags)
     return [
-        _sparse(replace(c, time=time, flags=[*c.flags, *clock.flags, *flags])) for c in channels
+        _on_own([c])[0]
+        if stated and c.rate and abs(c.rate / stated - 1) > 0.01
+        else _sparse(replace(c, time=time, flags=[*c.flags, *clock.flags, *flags]))
+        for c in channels
     ]
 
 
-def _seconds(clock: Channel, found: Contents, options: ReadOptions, flags: list[Flag]) -> Array:
+def _seconds(
+    clock: Channel, stated: float | None, found: Contents, options: ReadOptions, flags: list[Flag]
+) -> Array:
     values = clock.values
     if values.dtype.kind == "m":
         return values / np.timedelta64(1, "s")
@@ -138,6 +163,13 @@ def _seconds(clock: Channel, found: Contents, options: ReadOptions, flags: list[
             found.notes.append(f"Time is '{clock.name}', counted from its first sample.")
         return (values - found.epoch) / np.timedelta64(1, "s")
     unit = options.time_unit or clock.unit or unit_in_name(clock.name)
+    if not unit and stated:
+        fitting = (
+            u
+            for u in ("s", "ms", "us")
+            if abs(_step(values) * stated * (size_in(u, "s") or 0) - 1) < 0.1
+        )
+        unit = next(fitting, "")
     size = size_in(unit, "s") if unit else 1.0
     if size is None:
         if options.rate:
@@ -149,17 +181,23 @@ def _seconds(clock: Channel, found: Contents, options: ReadOptions, flags: list[
     time = np.asarray(values, float) if size == 1 else values * np.float64(size)
     found.notes.append(f"Time is '{clock.name}', {f'in {unit}' if unit else 'taken to be in s'}.")
     some = time[:1000][np.isfinite(time[:1000])]
-    step = np.ptp(some) / (some.size - 1) if some.size > 1 else 0
-    if not unit and not options.rate and step > _LONGEST_LIKELY_STEP:
+    step = _step(time)
+    in_days = some.size and 25_000 < some[0] < 70_000 and step < 1e-4  # as spreadsheets count
+    if not unit and not options.rate and step and (in_days or step > _LONGEST_LIKELY_STEP):
         message = (
             f"'{clock.name}' has no unit and was taken to be in s, which makes the step {step:.4g} "
-            f"s (over {_LONGEST_LIKELY_STEP}). Confirm or correct that with time_unit= or rate=."
+            "s. Confirm or correct that with time_unit= or rate=."
         )
         flags.append(Flag("unit_assumed", message))
     if some.size and _UNIX_TIME < some[0] < 50 * _UNIX_TIME:
         found.epoch = np.datetime64(round(some[0] * 1e6), "us")
         return time - some[0]
     return time
+
+
+def _step(time: Array) -> float:
+    some = time[:1000][np.isfinite(time[:1000])]
+    return float(np.ptp(some) / (some.size - 1)) if some.size > 1 else 0.0
 
 
 def _restored(

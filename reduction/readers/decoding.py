@@ -21,9 +21,12 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 # CP1252's accents, quotes and dashes before a letter are valid CP932 too, so they prove nothing.
 _JAPANESE = re.compile(
     rb"[\x81-\x84\x87-\x90\x98-\x9f][\x40-\xfc]|[\x91-\x97][\x80-\xfc]"
+    rb"|(?<![^,;\t\n\"])[\x92\x94\x95][\x40-\x7e]"
     rb"|(?:[\x91-\x97][\x40-\x7e]){2}|\A(?=[^\xe0-\xff]*\Z)(?s:.*?)[\xa6-\xdf]{3}"
 )
 _OTHER_SCRIPTS = ["cp932", "gbk", "big5", "cp949", "cp1251", "cp1253", "cp1252"]
+# A header is too short for statistics, but it mostly holds the word for time.
+_TIME_IN = [("gbk", "时间"), ("big5", "時間"), ("euc_jp", "時間"), ("cp949", "시간")]
 
 
 def encoding_of(start: bytes) -> str:
@@ -49,6 +52,9 @@ def encoding_of(start: bytes) -> str:
 
 
 def _code_page(text: bytes) -> str:
+    for name, word in _TIME_IN:
+        if word.encode(name) in text:
+            return name
     if _JAPANESE.search(text) and "\ufffd" not in text.decode("cp932", "replace"):
         return "cp932"
     if not re.search(rb"[\x80-\xff]{4}", text):

@@ -2,28 +2,40 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reduction.errors import ReadError
 from reduction.readers.cells import Sort, numeral, split
-from reduction.readers.headers import Header, bare, find_header, names_and_units, stated_rate
+from reduction.readers.headers import Header, bare, find_header, names_and_units
 from reduction.readers.layout import Layout
 from reduction.readers.names import folded
 from reduction.readers.options import ReadOptions
+from reduction.readers.preamble import rate_of_step, stated_rate
+from reduction.units import is_plain, split_header
 
 _BODY = ("X", "Y", "Z", "Roll", "Pitch", "Yaw", "Residual", *(f"Rot[{i}]" for i in range(9)))
 _QUALISYS_UNITS = dict.fromkeys(("X", "Y", "Z", "Residual"), "mm")
 _QUALISYS_UNITS |= dict.fromkeys(("Roll", "Pitch", "Yaw"), "deg")
+_GRAPHTEC_DATA = r'^"?(測定値|Data)"?[,;\t ]*\r?$'
+_GRAPHTEC_UNITS = r'^"?NO\.[",;\t]+(Date[",;\t]+)?Time[",;\t]+[mu]s[",;\t].*A1234'
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """`sign` is a pattern found near the top. The data come after the line that `last` finds."""
+    """`sign` is a pattern found near the top. The data come after the line that `last` finds.
+
+    `counts` are the labels under which the header may state the number of rows.
+    """
 
     format: str
     sign: str
     header: Callable[[Layout], Header]
     last: str = ""
+    counts: tuple[str, ...] = ()
+
+    def describe(self, layout: Layout) -> Header:
+        """What the lines above the data say."""
+        return replace(self.header(layout), samples=_number(_row(layout, *self.counts)))
 
     def skip(self, head: str) -> int:
         """How many lines are surely not data."""
@@ -33,7 +45,8 @@ class Dialect:
 
 def _row(layout: Layout, *labels: str) -> list[str]:
     """The cells after the first label that stands in column 1 and has any."""
-    rows = [split(line, layout.delimiter) or [""] for line in layout.above]
+    lines = [re.sub(r"^([A-Z]+): ", rf"\1{layout.delimiter}", line) for line in layout.above]
+    rows = [split(line, layout.delimiter) or [""] for line in lines]
     for label in labels:
         for first, *cells in reversed(rows):
             if folded(bare(first) if first[:1] == "[" else first) == folded(label) and any(cells):
@@ -41,10 +54,15 @@ def _row(layout: Layout, *labels: str) -> list[str]:
     return []
 
 
+def _decimal(cell: str) -> float:
+    """The number in a cell, or 0; loggers write no thousands marks."""
+    text = (numeral(cell) or "0").replace(",", ".")
+    return float(text) if text.count(".") < 2 and abs(float(text)) < 1e12 else 0.0
+
+
 def _number(cells: list[str]) -> float | None:
-    """The first of the cells as a positive number; loggers write no thousands marks."""
-    text = (numeral(next(filter(None, cells), "")) or "0").replace(",", ".")
-    return float(text) if text.count(".") < 2 and 0 < float(text) < 1e12 else None
+    """The first of the cells as a positive number."""
+    return max(0.0, _decimal(next(filter(None, cells), ""))) or None
 
 
 def _either(first: list[str], second: list[str]) -> list[str]:
@@ -65,7 +83,7 @@ def _kyowa(layout: Layout) -> Header:
 
 
 def _keyence(layout: Layout) -> Header:
-    names = ["日時", *_row(layout, "#EndHeader")]
+    names = ["日時" * (layout.sorts[0] is Sort.CLOCK), *_row(layout, "#EndHeader")]
     units = dict(
         zip(_row(layout, "チャンネル番号", "CH No."), _row(layout, "単位", "Unit"), strict=False)
     )
@@ -86,7 +104,9 @@ def _graphtec(layout: Layout) -> Header:
 
 
 def _hioki(layout: Layout) -> Header:
-    return find_header(layout, ReadOptions.parse({}))
+    header = find_header(layout, ReadOptions.parse({}))
+    header.units[:1] = [unit or "s" for unit in header.units[:1]]
+    return header
 
 
 def _yokogawa(layout: Layout) -> Header:
@@ -114,8 +134,9 @@ def _catman(layout: Layout) -> Header:
 
 def _qualisys(layout: Layout) -> Header:
     rate = _number(_row(layout, "FREQUENCY"))
-    last = split(layout.above[-1], layout.delimiter)
-    titles = [] if re.fullmatch("[A-Z_]{5,}", "".join(last[:1])) else [c for c in last if c]
+    rows = ([cell for cell in split(line, layout.delimiter) if cell] for line in layout.above)
+    titled = (row for row in rows if {"X", "Y", "Z"} <= {cell.split()[-1] for cell in row})
+    titles = next((row for row in titled if not row[0].endswith("_NAMES")), [])
     if bodies := list(filter(None, _row(layout, "BODY_NAMES"))):
         own = [title.split()[-1] for title in titles if title not in ("Frame", "Time")]
         parts = list(dict.fromkeys(own)) or list(_BODY)
@@ -124,7 +145,7 @@ def _qualisys(layout: Layout) -> Header:
         pairs = [(f"{marker} {axis}", "mm") for marker in markers for axis in "XYZ"]
     else:
         pairs = [(name, "") for name in _row(layout, "CHANNEL_NAMES") if name]
-    filled = [i for i, sort in enumerate(layout.sorts) if sort is not Sort.EMPTY]
+    filled = [i for i, sort in enumerate(layout.sorts) if sort not in (Sort.EMPTY, Sort.TEXT)]
     if len(filled) - len(pairs) not in (0, 2):
         raise ReadError(
             f"its header accounts for {len(pairs)} columns, but the rows have {len(filled)}; give "
@@ -140,38 +161,54 @@ def _qualisys(layout: Layout) -> Header:
 def _labview(layout: Layout) -> Header:
     names = ["X_Value", *_row(layout, "X_Value")]
     units, steps = _row(layout, "Y_Unit_Label"), _row(layout, "Delta_X")
-    header = Header(["time" if name == "X_Value" else name for name in names], [])
+    starts = [_decimal(cell) for cell in _row(layout, "X0")]
+    header = Header(["time" if name == "X_Value" else name for name in names], [], segmented=True)
     header.hidden = {i for i, name in enumerate(names) if name == "Comment"}
     if layout.sorts[0] is Sort.EMPTY:
         header.hidden.add(0)
     for index, name in enumerate(names):  # a channel's settings stand in its own column
         own = slice(index - 1, index)
         header.units.append("s" if name == "X_Value" else "".join(units[own]))
+        if not header.units[-1] and is_plain(split_header(name)[1]):
+            header.names[index], header.units[-1] = split_header(name)
+        header.column_starts[index] = sum(starts[own])
         step = _number(steps[own])
         # LabVIEW writes a step of 1 for data that came with none.
-        header.column_rates[index] = 1 / step if step and step != 1 else None
+        header.column_rates[index] = rate_of_step(step) if step and step != 1 else None
     return header
 
 
 DIALECTS = [
     Dialect("LabVIEW LVM", r"\ALabVIEW Measurement", _labview, r"^X_Value"),
-    Dialect("catman ASCII", r"\AHBM_CATMAN_DATAFILE", _catman, r"^dt\s*="),
     Dialect(
-        "Qualisys TSV", r"^NO_OF_(FRAMES|SAMPLES)\t", _qualisys, r"^(BODY|MARKER|CHANNEL)_NAMES"
+        "catman ASCII",
+        r"\AHBM_CATMAN_DATAFILE",
+        _catman,
+        r"^dt\s*=(?:(?:.*\n){1,60}?(?=\r?\n))?",
+        ("MAXLINES",),
     ),
-    Dialect("Keyence CSV", r"\A#BeginHeader", _keyence, r"^#EndHeader"),
-    Dialect("Yokogawa CSV", r'^"?TraceName\b', _yokogawa, r'^"?VUnit'),
+    Dialect(
+        "Qualisys TSV",
+        r'^"?NO_OF_(FRAMES|SAMPLES)"?[,;\t]',
+        _qualisys,
+        r'^"?(BODY|MARKER|CHANNEL)_NAMES',
+        ("NO_OF_FRAMES", "NO_OF_SAMPLES"),
+    ),
+    Dialect("Keyence CSV", r"\A#BeginHeader", _keyence, r"^#EndHeader", ("データ数",)),
+    Dialect("Yokogawa CSV", r'^"?TraceName\b', _yokogawa, r'^"?VUnit', ("BlockSize",)),
     Dialect(
         "Graphtec CSV",
-        r'(?s)^"?(ベンダー?|Vendor)"?[,;\t].*^"?(測定値|Data)"?[,;\t ]*\r?$',
+        rf'(?s)^"?(ベンダー?|Vendor)"?[,;\t].*{_GRAPHTEC_DATA}|{_GRAPHTEC_UNITS}',
         _graphtec,
-        r'^"?(測定値|Data)"?[,;\t ]*\r?$',
+        f"{_GRAPHTEC_DATA}|{_GRAPHTEC_UNITS}",
+        ("Total data points", "測定点数"),
     ),
     Dialect(
         "Kyowa CSV",
-        r'^"?\[?(CH名称|CH Name|測定CH数|集録データ数/CH)\]?"?(,|\t|\r?$)',
+        r'^"?\[?(CH名称|CH Name|測定CH数|集録データ数/CH)\]?"?([,;\t]|\r?$)',
         _kyowa,
-        r'^"?\[?(単位|Unit)\]?"?[,\t]',
+        r'^"?\[?(単位|Unit)\]?"?[,;\t]',
+        ("集録データ数/CH", "Number of Samples/CH"),
     ),
     Dialect("Hioki CSV", r'(?si)\A"(File name|ファイル名)".*^"(Trigger Time|トリガ時刻)"', _hioki),
 ]

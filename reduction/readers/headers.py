@@ -11,18 +11,12 @@ from reduction.readers.cells import DELIMITERS, Sort, sort_of, split
 from reduction.readers.layout import Layout
 from reduction.readers.names import folded, time_rank
 from reduction.readers.options import ReadOptions
+from reduction.readers.preamble import stated_rate
 from reduction.units import is_plain, plain_size, split_header
 
 _COMMENT = re.compile(r"\s*(?:#+|%+|//|!)\s*(?![,;\t])")
 _BRACKETED = re.compile(r"[\[(（［](.*)[\])）］]")
 _UNIT_LABELS = ("unit", "units", "単位", "einheit")
-_STATED = re.compile(
-    r"(?:^|[,;\t#%]|  )[\s\"\[]*(?:"
-    r"(?P<rate>(?:sampl(?:e|ing)|scan)[ _]?(?:rate|freq(?:uency|\.)?)|fs|abtastrate"
-    r"|サンプリング周波数)|sampl(?:e|ing)[ _]?(?:interval|period)|dt|delta[ _]?t|time[ _]?step"
-    r"|サンプリング(?:周期|間隔)|測定間隔)\s*(?:[\[(](?P<before>[\w/]+)[\])])?[\s\"\]:=,;]*"
-    r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)[\s\",;]*(?P<after>[^\W\d][\w/]*)?"
-)
 
 
 @dataclass
@@ -30,12 +24,16 @@ class Header:
     """A name and a unit for each column; '' where there is none. `hidden` columns are not read.
 
     `column_rates` go before `rate`. Columns in `zero_when_lost` are missing where all are zero.
+    `samples` is the number of rows promised. In a `segmented` file, headers recur among the data.
     """
 
     names: list[str]
     units: list[str]
     rate: float | None = None
     column_rates: dict[int, float | None] = field(default_factory=dict)
+    column_starts: dict[int, float] = field(default_factory=dict)
+    samples: float | None = None
+    segmented: bool = False
     zero_when_lost: list[range] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
@@ -61,7 +59,8 @@ def find_header(layout: Layout, options: ReadOptions) -> Header:
         if not at:
             _refuse_misfit(lines, layout)
     header = Header(*names_and_units(rows.get(at, []), rows.get(units_at, [])))
-    header.rate = stated_rate([line for n, line in lines.items() if n not in (at, units_at)])
+    others = [line for n, line in lines.items() if n not in (at, units_at)]
+    header.rate = stated_rate(others, layout.marks.decimals)
     header.notes.append(f"Names are on line {at}." if at else "No line of names was found.")
     header.notes += [f"Units are on line {units_at}."] * bool(units_at)
     header.flags += _doubts(
@@ -74,6 +73,7 @@ def names_and_units(names: Sequence[str], units: Sequence[str]) -> tuple[list[st
     """Names and units from a row of names and a row of units, which may be short or empty."""
     size = max(len(names), len(units))
     names, units = ([*row, *[""] * (size - len(row))] for row in (names, units))
+    names = [re.sub(r"^'(.+)'$", r"\1", name) for name in names]
     parts = [split_header(name) for name in names]
     repeats = Counter(name for name, _ in parts)
     pairs = []
@@ -104,23 +104,6 @@ def is_units(cells: Sequence[str]) -> bool:
     )
 
 
-def stated_rate(lines: Sequence[str]) -> float | None:
-    """The rate in a line such as 'Sampling rate: 200 Hz' or 'dt = 5 ms', if all such agree."""
-    rates = set()
-    for line in lines[:500]:
-        for found in _STATED.finditer(folded(line[:2000].replace("\t", ";"))):
-            if re.fullmatch(r"[1-9]\d{0,2},\d{3}", found["number"]):
-                continue
-            number, unit = (
-                float(found["number"].replace(",", ".")),
-                found["before"] or found["after"],
-            )
-            size = plain_size(unit or "Hz", "Hz" if found["rate"] else "s")
-            if size and 0 < number < 1e12:
-                rates.add(number * size if found["rate"] else 1 / (number * size))
-    return min(rates) if rates and max(rates) < 1.001 * min(rates) else None
-
-
 def _uncommented(line: str) -> str:
     found = _COMMENT.match(line)
     return line[found.end() :] if found else line
@@ -130,8 +113,8 @@ def _fitted(line: str, layout: Layout) -> list[str] | None:
     """A line as one cell a column, if it can be split so."""
     line = _uncommented(line)
     for delimiter in dict.fromkeys([layout.delimiter, *DELIMITERS.values()]):
-        for cells in blank_splits(line) if delimiter == " " else [split(line, delimiter)]:
-            cells = _aligned(cells, layout)
+        for parts in blank_splits(line) if delimiter == " " else [split(line, delimiter)]:
+            cells = _aligned(parts, layout)
             if cells and (delimiter == layout.delimiter or _strength(cells)):
                 return cells
     return None
@@ -145,6 +128,7 @@ def blank_splits(line: str) -> list[list[str]]:
         ),
         re.split(r"\s{2,}|\t", line.strip()),
         re.split(r"(?<=[\])])\s+", line.strip()),
+        line.split(),
     ]
     return [[cell.strip('" ') for cell in cells] for cells in splits]
 
@@ -216,6 +200,13 @@ def _doubts(header: Header, layout: Layout, between: list[int], options: ReadOpt
             f"'{layout.above[numeric[0] - 1][:60]}'. If it is a sample, give data_line=."
         )
         flags.append(Flag("rows_skipped", message))
+    fractions = [name for name in header.names if re.fullmatch(r"-?\d+[.,]\d+", name)]
+    if fractions and not options.header_line and not any(time_rank(n, "") for n in header.names):
+        message = (
+            f"The line taken for the names holds the number {fractions[0]}. If it is a sample, "
+            "give header_line=0 and data_line=; otherwise confirm it with header_line=."
+        )
+        flags.append(Flag("names_unmatched", message))
     if len(header.names) > len(layout.sorts) and not options.header_line:
         message = (
             f"There are {len(header.names)} names for {len(layout.sorts)} columns, and they were "

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from reduction.errors import ReadError
 from reduction.readers.cells import (
@@ -175,9 +176,30 @@ def _first_row(layout: Layout, lines: list[str], least: int) -> int | None:
             start = index
         elif start is not None and _is_new_header(layout, cells, lines, index):
             start = None
-    if start is not None and _numbers_columns(layout, lines[start : start + 6]):
+    if start is None:
+        return None
+    if _numbers_columns(layout, lines[start : start + 6]):
         return start + 1
-    return start
+    return start - _odd_rows(layout, lines[least:start][::-1])
+
+
+def _odd_rows(layout: Layout, upwards: list[str]) -> int:
+    """How many lines just above the usual rows are data too. The layout widens to take them.
+
+    Such rows hold only markers, or are longer, because a slower channel ends with them.
+    """
+    rows = list(takewhile(_all_values, map(layout.cells, upwards)))
+    if len(rows) > _LONGEST_TABLE_IN_PREAMBLE and len(rows[0]) > len(layout.sorts):
+        layout.sorts += [Sort.EMPTY] * (max(map(len, rows)) - len(layout.sorts))
+        return len(rows)
+    marked = (len(r) >= layout.width and Sort.NUMBER not in map(sort_of, r) for r in rows)
+    return sum(takewhile(bool, marked))
+
+
+def _all_values(cells: list[str]) -> bool:
+    """Dashes alone are a rule or a row of no units."""
+    plain = all(sort_of(cell) in (Sort.NUMBER, Sort.MARKER, Sort.EMPTY) for cell in cells)
+    return plain and any(cell.strip("-—*#") for cell in cells)
 
 
 def _is_new_header(layout: Layout, cells: list[str], lines: list[str], index: int) -> bool:
@@ -189,7 +211,13 @@ def _is_new_header(layout: Layout, cells: list[str], lines: list[str], index: in
     ):
         return False
     below = lines[index + 1 : index + 2 * _LONGEST_TABLE_IN_PREAMBLE]
+    if below and below[0] and _looks(layout, lines[index - 1]) == _looks(layout, below[0]):
+        return False  # the data go on past a spoilt row
     return sum(layout.is_row(layout.cells(line)) for line in below) > _LONGEST_TABLE_IN_PREAMBLE
+
+
+def _looks(layout: Layout, line: str) -> list[tuple[Sort, bool]]:
+    return [(sort_of(cell), cell.lstrip("-+").isdecimal()) for cell in layout.cells(line)]
 
 
 def _numbers_columns(layout: Layout, lines: list[str]) -> bool:

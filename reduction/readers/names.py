@@ -35,6 +35,13 @@ def time_rank(name: str, unit: str) -> int:
     return int(bool(found and not found[2]) or bool(unit_in_name(name)))
 
 
+def is_further_time(name: str, unit: str) -> bool:
+    """Whether a name such as `t2` or `Time_z [s]` may be that of a second time channel."""
+    return bool(
+        time_rank(name, unit) and re.match(r"(t|time|zeit)[ _\d]|.*[ _]time$", folded(name))
+    )
+
+
 def unit_in_name(name: str) -> str:
     """The unit of time in a name such as `time_ms`, `t/s` or `Seconds`; else ''."""
     found = _TIME_NAME.fullmatch(folded(name))

@@ -24,19 +24,57 @@ def at_rate(time: Array, rate: float) -> Array | None:
     """Even times at a stated rate, if the printed ones agree with them to their last digit."""
     even = time[0] + np.arange(time.size) / rate
     digit = resolution(time)
-    if np.ptp(time - even) < 0.25 / rate:
+    spread, drift = np.ptp(time - even), abs(time[-1] - even[-1])
+    if drift > max(0.9 * spread, 1.001 * digit, 1e-6 * time.size / rate):
+        return None  # the stated rate is the rounded one
+    if spread < 0.25 / rate:
         return even
-    if digit and abs(digit * rate - 1) > 1e-3 and np.ptp(time - even) <= 1.001 * digit:
+    if digit and abs(digit * rate - 1) > 1e-3 and spread <= 1.001 * digit:
         return even
     return None
 
 
 def unrounded(time: Array) -> Array | None:
     """The even times that were rounded to these; None if there are none, or no need."""
-    if time.size < 3 or not (digit := resolution(time)):
+    if time.size < 3 or time[-1] <= time[0]:
+        return None
+    even = _from_decimals(time)
+    return _from_figures(time) if even is None else even
+
+
+def _from_figures(time: Array) -> Array | None:
+    """For times kept to a few significant figures, as MATLAB's csvwrite does, or in 32 bits."""
+    step, last = (time[-1] - time[0]) / (time.size - 1), time[-1000:]
+    if np.ptp(np.diff(last)) < 0.1 * step or not last.all():
+        return None
+    figures = next((n for n in range(3, 9) if _is_kept_to(last, _digits(last, n))), None)
+    if figures and np.ptp(digits := _digits(time, figures)) > 0:
+        room = 0.5001 * digits
+    elif abs(last[-1]) * np.finfo(np.float32).eps > 0.1 * step and abs(last[-1]) < 1e6:
+        room = np.spacing(abs(time).astype(np.float32)).astype(float)
+    else:
+        return None
+    for count in range(1, 8):
+        even = np.arange(time.size) / float(f"{1 / step:.{count}g}")
+        low, high = (time - even - room).max(), (time - even + room).min()
+        if low <= high:
+            return even + np.clip(time[0], low, high)
+    return None
+
+
+def _digits(time: Array, figures: int) -> Array:
+    return 10.0 ** (np.floor(np.log10(np.maximum(abs(time), 1e-3))) + 1 - figures)
+
+
+def _is_kept_to(time: Array, digits: Array) -> bool:
+    return bool((abs(time / digits - np.round(time / digits)) < 1e-4).all())
+
+
+def _from_decimals(time: Array) -> Array | None:
+    if not (digit := resolution(time)):
         return None
     step = (time[-1] - time[0]) / (time.size - 1)
-    if step <= 0 or digit < 0.01 * step or np.ptp(np.diff(time)) < digit / 2:
+    if digit < 0.01 * step or np.ptp(np.diff(time)) < digit / 2:
         return None
     counts = np.round((time - time[0]) / digit)
     steps = np.diff(counts)

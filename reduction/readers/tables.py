@@ -116,7 +116,7 @@ def _has_number(cells: Sequence[str]) -> bool:
 
 
 def _is_units(cells: Sequence[str]) -> bool:
-    return (
+    return set(cells) == {"-"} or (
         is_units(cells)
         and not all(map(is_missing, cells))
         and not any(re.search(r"\.\w", c) for c in cells)

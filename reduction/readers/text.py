@@ -1,5 +1,6 @@
 """Delimited text, from any logger or none."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import chain
@@ -15,13 +16,18 @@ from reduction.readers.cells import DELIMITERS, MARKS, Sort
 from reduction.readers.contents import Channel, Contents
 from reduction.readers.decoding import blocks
 from reduction.readers.dialects import find_dialect
-from reduction.readers.faults import blank_stand_ins, cell_faults, data_rows, line_faults
+from reduction.readers.faults import blank_stand_ins, cell_faults, data_rows, line_faults, shortfall
 from reduction.readers.headers import Header, find_header
 from reduction.readers.layout import Layout, find_layout
 from reduction.readers.names import is_counter, matches, time_rank
 from reduction.readers.options import ReadOptions
 
 _HEAD_BYTES = 2**14
+_NOT_TABLES = {
+    r'\s*(\{\s*"[^"]*"\s*:(?!.*\}\s*\n[^{])|\[\s*[\[{])': "a JSON file",
+    r"(?i)\s*<(\?xml|!doctype|html)": "an XML or HTML file",
+    r"version https://git-lfs": "a Git LFS pointer in place of the file itself",
+}
 
 
 def read_delimited(
@@ -43,8 +49,8 @@ def read_delimited(
         raise ReadError("no rows of numbers were found; check delimiter= and data_line=")
     channels = _channels(body, header, {i: c[:rows] for i, c in columns.items()}, contents)
     timed = _mark_time(channels, layout, contents, options)
-    flags, notes = line_faults(body, rows, timed)
-    contents.flags += flags
+    flags, notes = line_faults(body, rows, timed, header.segmented)
+    contents.flags += flags + shortfall(rows, header.samples)
     contents.notes += notes
     contents.channels = [replace(c, name=c.name or f"ch{i + 1}") for i, c in channels.items()]
     return contents
@@ -52,11 +58,20 @@ def read_delimited(
 
 def _describe(block: bytes, options: ReadOptions) -> tuple[str, Layout, Header]:
     head = block[:_HEAD_BYTES].decode(errors="replace")
+    for start, kind in _NOT_TABLES.items():
+        if re.match(start, head) and not options.data_line:
+            raise ReadError(f"this is {kind}, which tanklab does not read; export it as CSV")
     if options.header_line is None and (dialect := find_dialect(head)):
-        layout = find_layout(block, options, dialect.skip(head))
-        return dialect.format, layout, dialect.header(layout)
+        skip = dialect.skip(block[: 16 * _HEAD_BYTES].decode(errors="replace"))
+        layout = find_layout(block, options, skip)
+        return dialect.format, layout, dialect.describe(layout)
     layout = find_layout(block, options)
-    if _may_be_one_column(layout) and not options.delimiter and options.decimal != "point":
+    if _may_be_split_numbers(layout) and not options.delimiter and options.decimal != "point":
+        if len(layout.sorts) > 2:
+            raise ReadError(
+                f"the commas on line {len(layout.above) + 1} seem to be both decimal marks and "
+                "separators; export it with semicolons, or confirm with delimiter=comma"
+            )
         single = options.model_copy(update={"delimiter": "tab"})
         if options.decimal or (layout.above and "," not in layout.above[-1]):
             layout = find_layout(block, single)
@@ -68,13 +83,16 @@ def _describe(block: bytes, options: ReadOptions) -> tuple[str, Layout, Header]:
     return "text", layout, find_header(layout, options)
 
 
-def _may_be_one_column(layout: Layout) -> bool:
-    """Whether rows such as 12,5 were split at what may be a decimal comma."""
-    if layout.delimiter != "," or len(layout.sorts) != 2:
+def _may_be_split_numbers(layout: Layout) -> bool:
+    """Whether rows such as 12,5 or 0,01,12,5 were split at what may be decimal commas."""
+    if layout.delimiter != "," or len(layout.sorts) % 2:
         return False
-    return all(
-        row[0].lstrip("-+").isdecimal() and row[-1][:1].isdecimal() and "." not in row[-1]
-        for row in layout.first
+    wholes, parts = ([cell for row in layout.first for cell in row[i::2]] for i in (0, 1))
+    padded = not layout.above and any(re.match(r"0\d", cell) for cell in parts)
+    return (
+        (len(layout.sorts) == 2 or padded)
+        and all(cell.lstrip("-+").isdecimal() for cell in wholes)
+        and all(cell[:1].isdecimal() and "." not in cell for cell in parts)
     )
 
 
@@ -119,6 +137,7 @@ def _channels(
         for index in columns.keys() & group:
             columns[index][lost] = np.nan
     channels = {}
+    several_rates = len(set(header.column_rates.values()) - {None}) > 1
     words = [i for i, sort in enumerate(body.sorts) if sort is Sort.TEXT and i not in header.hidden]
     for index, values in columns.items():
         name = header.names[index]
@@ -131,7 +150,10 @@ def _channels(
         flags = cell_faults(body, values.size, index, shown) + blank_stand_ins(values, shown)
         unit = body.layout.cell_units.get(index) or header.units[index]
         rate = header.column_rates.get(index) or header.rate
-        channels[index] = Channel(name, values, unit, rate=rate, flags=flags)
+        if several_rates and (filled := np.flatnonzero(~np.isnan(values))).size:
+            values = values[: filled[-1] + 1]
+        start = header.column_starts.get(index, 0.0)
+        channels[index] = Channel(name, values, unit, rate=rate, start=start, flags=flags)
     if words:
         listed = ", ".join(f"'{header.names[i] or f'ch{i + 1}'}'" for i in sorted(words))
         contents.notes.append(f"Columns of text were left out: {listed}.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ReductionError
-from reduction.signals.filters import filtered
+from reduction.signals.quality import GAP_STEPS
 from reduction.signals.signal import Signal
 
 
@@ -32,10 +32,33 @@ def align(signals: Sequence[Signal]) -> list[Signal]:
 def _resampled(signal: Signal, time: Array, step: float) -> Signal:
     from scipy.interpolate import make_interp_spline
 
-    if step > 1.05 * signal.step:
-        signal = filtered(signal, 0.35 / step, None)
     present = signal.finite()
-    values = make_interp_spline(present.time, present.values, k=5)(time)
-    after = np.clip(np.searchsorted(present.time, time), 1, present.time.size - 1)
-    values[present.time[after] - present.time[after - 1] > 1.75 * signal.step] = np.nan
-    return replace(signal, time=time, values=values, unfiltered=present.unfiltered[after])
+    values = make_interp_spline(present.time, present.values, k=5)
+    if step > 1.05 * signal.step:
+        even = np.arange(present.time[0], present.time[-1] + signal.step / 2, signal.step)
+        bridged = np.interp(even, present.time, present.values)
+        filled = np.where(_in_gap(present, even, signal.step), bridged, values(even))
+        values = make_interp_spline(even, _band_limited(filled, step / signal.step), k=5)
+    found = np.where(_in_gap(present, time, signal.step), np.nan, values(time))
+    return replace(
+        signal, time=time, values=found, unfiltered=present.unfiltered[_after(present, time)]
+    )
+
+
+def _after(signal: Signal, time: Array) -> Array:
+    return np.clip(np.searchsorted(signal.time, time), 1, signal.time.size - 1)
+
+
+def _in_gap(signal: Signal, time: Array, step: float) -> Array:
+    after = _after(signal, time)
+    return signal.time[after] - signal.time[after - 1] > GAP_STEPS * step
+
+
+def _band_limited(values: Array, ratio: float) -> Array:
+    """For a rate `ratio` times lower: whole up to 0.3 of that rate, and 80 dB down from 0.5."""
+    from scipy.signal import firwin, kaiserord, oaconvolve
+
+    count, beta = kaiserord(80, 0.4 / ratio)
+    taps = firwin(count | 1, 0.8 / ratio, window=("kaiser", beta))
+    padded = np.pad(values, taps.size // 2, mode="reflect", reflect_type="odd")
+    return oaconvolve(padded, taps, mode="valid")

@@ -1,0 +1,75 @@
+"""Reading a clean CSV, beside pandas.read_csv: python scripts/bench_read.py [MB ...]
+
+Time is processor time, so that other work on the machine counts for little. Peak memory is the
+growth of a fresh process, which only Linux reports here.
+"""
+
+import io
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from timing import verdict
+
+from tanklab import read
+
+CHANNELS, ROWS, RATE = 8, 20_000, 1000
+
+
+def write(path: Path, megabytes: float) -> None:
+    """A time column and eight channels of noise."""
+    text = io.StringIO()
+    np.savetxt(text, np.random.default_rng(0).normal(size=(ROWS, CHANNELS)), "%.6f", ",")
+    rows, count = text.getvalue().splitlines(), 0
+    with path.open("w") as file:
+        file.write(",".join(["time [s]", *(f"F{i} [N]" for i in range(CHANNELS))]) + "\n")
+        while file.tell() < megabytes * 1e6:
+            file.write("".join(f"{i / RATE:.3f},{row}\n" for i, row in enumerate(rows, count)))
+            count += ROWS
+
+
+def seconds(reader: Callable[[Path], object], path: Path) -> float:
+    start = time.process_time()
+    reader(path)
+    return time.process_time() - start
+
+
+def memory(key: str) -> int:
+    found = re.search(rf"{key}:\s*(\d+)", Path("/proc/self/status").read_text())
+    return 1024 * int(found[1]) if found else 0
+
+
+def peak_over_arrays(path: Path) -> float:
+    before = memory("VmRSS")
+    size = read(path).nbytes
+    return (memory("VmHWM") - before) / size
+
+
+def main(sizes: list[float]) -> bool:
+    met, per_megabyte = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "clean.csv"
+        for size in sizes:
+            write(path, size)
+            turns = [[seconds(r, path) for r in (read, pd.read_csv)] for _ in range(3)]
+            ours, theirs = np.min(turns, axis=0)
+            per_megabyte.append(ours / size)
+            met.append(verdict(f"{size:g} MB, time over read_csv's", ours / theirs, most=1.3))
+            if sys.platform == "linux":
+                peak = float(subprocess.check_output([sys.executable, __file__, "--peak", path]))
+                met.append(verdict(f"{size:g} MB, peak memory over the arrays", peak, most=3))
+    growth = per_megabyte[-1] / per_megabyte[0]
+    return all([*met, verdict("time a megabyte, last file over first", growth, most=1.25)])
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--peak"]:
+        print(peak_over_arrays(Path(sys.argv[2])))
+    else:
+        sys.exit(not main([float(word) for word in sys.argv[1:]] or [100, 1000]))
