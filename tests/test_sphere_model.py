@@ -8,7 +8,7 @@ from helpers import codes
 from scipy.integrate import odeint
 
 import tanklab
-from reduction.physics.sphere_response import Numbers, linear, nonlinear, perturbation
+from reduction.physics.sphere_response import SOLUTIONS, Numbers, linear, nonlinear, perturbation
 
 SIZES = {"diameter": 0.08, "mass": 0.15, "stiffness": 6.0, "damping": 0.1, "Cd": 0.9}
 WAVE = {"height": 0.1, "period": 1.5, "depth": 1.0, "submergence": 0.35}
@@ -79,6 +79,12 @@ def test_physical_inputs_match_the_dimensional_equation(Ca):
     )
     expected = abs(z), np.angle(z), force, pi * 0.1 * G / 0.08, (rho_V - 0.15) * 9.80665 / 6
     assert [float(result[name]) for name in names] == pytest.approx(expected, rel=1e-4)
+
+
+def test_without_any_damping_the_solutions_agree_away_from_resonance(cli):
+    outcome = cli("predict", "sphere", "r=0.5", "n=0", "xi=0.5", "eps=0", "--json")
+    assert [outcome.json[f"Y_{name}"] for name in SOLUTIONS] == pytest.approx([1 / 3] * 3)
+    assert outcome.codes == set()
 
 
 def test_drag_alone_bounds_an_undamped_resonance(cli):

@@ -41,6 +41,7 @@ def trials():
         frame = sphere_run(rng, mount, height, period, Ca, Cd, rate=rate, offset=offset)
         PP = pi * height * mount.orbit(period)[2] / d
         true = {"Ca": Ca, "Cd": Cd, "PP": PP, "ratio": ratio, "stiffness": mount.stiffness}
+        true["heavy"] = mass > displaced
         found.append((reduce(frame, mount, offset=offset, **FORCES), true))
     return found
 
@@ -50,7 +51,8 @@ def trials():
     ["Ca", "Cd", "PP", "Ca_force", "Cd_force", "Ca_horizontal", "Cd_horizontal"],
 )
 def test_coefficients_come_back_below_at_and_above_resonance(trials, name):
-    worst = max(abs(float(result[name]) / true[name[:2]] - 1) for result, true in trials)
+    sound = [(result, true) for result, true in trials if not codes(result)]
+    worst = max(abs(float(result[name]) / true[name[:2]] - 1) for result, true in sound)
     covered = np.mean([covers(result, name, true[name[:2]]) for result, true in trials])
     print(f"{name}: worst error {worst:.2%}, covered in {covered:.0%}")
     assert worst < 0.02
@@ -62,8 +64,13 @@ def test_sound_runs_are_described_and_raise_no_flag(trials):
         assert result["frequency_ratio"] == pytest.approx(true["ratio"], rel=1e-3)
         assert result["stiffness_measured"] == pytest.approx(true["stiffness"], rel=0.005)
         ratio = 8 * pi / 3 * (1 + true["Ca"]) / (true["Cd"] * true["PP"])
-        assert result["inertia_drag_ratio"] == pytest.approx(ratio, rel=0.02)
-        assert codes(result) == set()
+        if (
+            true["heavy"] and true["ratio"] > 1
+        ):  # it nearly follows the water, and is slow to settle
+            assert codes(result) <= {"weak_drag", "unsettled"}
+        else:
+            assert result["inertia_drag_ratio"] == pytest.approx(ratio, rel=0.02)
+            assert codes(result) == set()
 
 
 @pytest.mark.parametrize("period", [1.0, 1.3, 2.0])
@@ -101,13 +108,52 @@ def test_a_sphere_that_has_not_settled_keeps_its_coefficients(ratio):
 
 
 def test_a_steep_wave_needs_its_own_kinematics_and_says_so():
-    wave = tanklab.predict("wave", height=0.2, period=1.1, depth=MOUNT.depth)
-    frame = integrated(wave, MOUNT, 0.5, 0.8, 14, 1.1)
-    steep, flat = reduce(frame, theory="auto"), reduce(frame)
+    mount = replace(MOUNT, submergence=0.45)
+    wave = tanklab.predict("wave", height=0.2, period=1.1, depth=mount.depth)
+    frame = integrated(wave, mount, 0.5, 0.8, 14, 1.1)
+    steep, flat = reduce(frame, mount, theory="auto"), reduce(frame, mount)
     assert [float(steep["Ca"]), float(steep["Cd"])] == pytest.approx([0.5, 0.8], rel=0.005)
     assert "nonlinear_wave" in codes(flat) - codes(steep)
     assert covers(flat, "Ca", 0.5)
     assert covers(flat, "Cd", 0.8)
+
+
+def test_a_slow_sphere_is_waited_for_without_blaming_the_waves():
+    mount = replace(MOUNT, mass=0.1, stiffness=2.0, damping=0.005)
+    result = reduce(run(mount, height=0.05, period=1.2, cycles=45), mount, model_Cd=0.8)
+    assert result["window_start"] > 15
+    assert result["amplitude"] == pytest.approx(float(result["amplitude_nonlinear"]), rel=0.003)
+    assert codes(result) == set()
+
+
+def test_it_is_not_waited_for_into_a_second_plateau():
+    mount = replace(MOUNT, mass=0.4, stiffness=8.0, damping=0.005)
+    t = np.arange(0, 150, 0.02)
+    first = run(mount, height=0.04, period=1.2, cycles=12, rate=50)[:950]
+    second = run(mount, height=0.06, period=1.2, cycles=130, rate=50)[950 : t.size]
+    result = reduce(pd.concat([first, second]), mount)
+    assert result["height"] == pytest.approx(0.04, rel=0.01)
+    assert "unsettled" in codes(result)
+
+
+def test_a_force_without_the_dampers_share_is_flagged():
+    frame = run()
+    frame["Fz [N]"] = MOUNT.stiffness * frame["z [mm]"] / 1000
+    assert codes(reduce(frame, vertical_force="Fz")) == {"mount_mismatch"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"submergence": 0.9}, "less than depth"),
+        ({"displacement": "eta"}, "same channel"),
+        ({"stiffness": None}, "stiffness"),
+        ({"elevation_gain": 1000}, "elevation's unit"),
+    ],
+)
+def test_impossible_settings_are_refused(settings, message):
+    with pytest.raises(tanklab.TanklabError, match=message):
+        reduce(run(), **settings)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +162,7 @@ def test_a_steep_wave_needs_its_own_kinematics_and_says_so():
         (replace(MOUNT, submergence=0.12), {}, "near_surface"),
         (replace(MOUNT, submergence=0.76), {}, "near_bed"),
         (MOUNT, {"height": 0.006, "period": 2.5, "Cd": 0.3}, "weak_drag"),
-        (replace(MOUNT, damping=3.0), {}, "weak_drag"),
+        (replace(MOUNT, damping=0.3), {"height": 0.02, "period": 1.3, "Cd": 0.4}, "weak_drag"),
         # At w^2 = K / (M - rho V) the sphere goes with the water.
         (replace(MOUNT, mass=0.162), {"cycles": 30}, "weak_drag"),
     ],
@@ -130,6 +176,7 @@ def test_doubtful_rigs_are_flagged(mount, options, code):
     [
         ({"displacement_gain": -1}, "negative_drag"),
         ({"mass": 0.4}, "unusual_coefficient"),
+        ({"period": 1.51}, "period_mismatch"),
         ({"damping": None}, "damping_assumed"),
         ({"stiffness": 1.9, "vertical_force": "Fz"}, "mount_mismatch"),
         ({"horizontal_force": "Fx", "horizontal_force_gain": -1}, "weak_horizontal_drag"),

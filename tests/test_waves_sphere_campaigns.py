@@ -43,4 +43,4 @@ def test_every_figure_shows_data(studies, kind, runs):
     for plot in module.plots(study):
         axes += np.atleast_1d(plot.draw(Figure().subplots(plot.panels))).tolist()
     assert len(axes) >= 9
-    assert all(any(np.isfinite(line.get_ydata()).any() for line in ax.lines) for ax in axes)
+    assert all(any(np.isfinite(line.get_xydata()).all(1).any() for line in ax.lines) for ax in axes)

@@ -13,7 +13,7 @@ import numpy as np
 from reduction.arrays import Array
 from reduction.channels import Channels
 from reduction.experiments import Kind
-from reduction.experiments.periodic import REPORTED_HARMONICS, add_harmonics, add_traces, fit_steady
+from reduction.experiments.periodic import REPORTED_HARMONICS, add_harmonics, add_traces
 from reduction.experiments.sphere_balance import (
     Balance,
     frequencies,
@@ -25,6 +25,7 @@ from reduction.experiments.sphere_flags import flag_coefficients
 from reduction.experiments.sphere_flow import Flow, flow_at_sphere, transfer
 from reduction.experiments.sphere_forces import add_horizontal, add_mount
 from reduction.experiments.sphere_settings import SphereSettings
+from reduction.experiments.sphere_window import fit_settled
 from reduction.findings import Findings
 from reduction.models.sphere import add_solutions, cycle, flag_surroundings
 from reduction.physics import morison
@@ -44,7 +45,7 @@ def reduce(channels: Channels, settings: SphereSettings) -> Findings:
     """The response, Ca and Cd, the fluid force, and the paper's predictions beside them."""
     sphere = settings.sphere()
     signals = {role: channels.one(role) for role in _ROLES if role in channels}
-    findings, fitted = _fit_settled(list(signals.values()), settings)
+    findings, fitted = fit_settled(list(signals.values()), settings)
     fits = dict(zip(signals, fitted, strict=True))
     for role, signal in signals.items():
         add_traces(findings, role, signal, fits[role])
@@ -60,7 +61,7 @@ def reduce(channels: Channels, settings: SphereSettings) -> Findings:
     _add_prediction(findings, balance, flow, Cd.value, settings)
     if "vertical_force" in fits:
         findings.add(**found)
-        add_mount(findings, fits["vertical_force"], balance)
+        add_mount(findings, fits["vertical_force"], balance, Cd, found["Cd_force"])
     if "horizontal_force" in fits:
         add_horizontal(findings, fits["horizontal_force"], gauge, flow.u, balance)
     flag_coefficients(findings, balance, Ca, Cd, settings)
@@ -68,38 +69,6 @@ def reduce(channels: Channels, settings: SphereSettings) -> Findings:
     sizes = sphere.diameter, settings.depth, flow.wavelength
     flag_surroundings(findings, _over_cycle(flow.eta, flow), centre, *sizes)
     return findings
-
-
-def _fit_settled(
-    signals: list[Signal], settings: SphereSettings
-) -> tuple[Findings, list[HarmonicFit]]:
-    """Fit where the waves are steady and the sphere has settled; or else where the waves are.
-
-    The gauge sets the period, which the sphere's own oscillation would pull. So the others go in
-    without their units: however large, they do not lead, and each is judged by its own size.
-    """
-
-    def attempt(together: bool) -> tuple[Findings, list[HarmonicFit]]:
-        findings = Findings()
-        return findings, fit_steady(led, settings, findings, together=together)
-
-    def steady(findings: Findings) -> bool:
-        return all(flag.code != "no_steady_stretch" for flag in findings.flags)
-
-    led = [signals[0], *(replace(signal, unit="") for signal in signals[1:])]
-    findings, fits = attempt(together=True)
-    if steady(findings):
-        return findings, fits
-    findings, fits = attempt(together=False)
-    if steady(findings):
-        z = fits[1].by_cycle[:, 0]
-        findings.flag(
-            "unsettled",
-            "The waves are steady but the sphere or a force is not: the motion strays up to "
-            f"{np.nanmax(abs(z / fits[1].harmonics[0] - 1)):.0%} from its mean cycle. Ca and Cd "
-            "allow for that, but the amplitudes and phases do not. Record for longer.",
-        )
-    return findings, fits
 
 
 def _identified(

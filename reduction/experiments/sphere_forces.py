@@ -20,8 +20,13 @@ _POINTS = 2048
 _mean = partial(Estimate.from_repeats, serial=True)
 
 
-def add_mount(findings: Findings, force: HarmonicFit, balance: Balance) -> None:
-    """The stiffness and the damping that the vertical force shows, beside those stated."""
+def add_mount(
+    findings: Findings, force: HarmonicFit, balance: Balance, Cd: Estimate, Cd_force: Estimate
+) -> None:
+    """The stiffness and the damping that the vertical force shows, beside those stated.
+
+    The damper's force is small beside the spring's, so it is judged by what it does to Cd.
+    """
     sphere, omega = balance.sphere, balance.omega
     stated = sphere.stiffness + 1j * omega * sphere.damping
     with np.errstate(invalid="ignore"):
@@ -29,13 +34,19 @@ def add_mount(findings: Findings, force: HarmonicFit, balance: Balance) -> None:
     K, c = _mean(mount.real), _mean(mount.imag / omega)
     findings.add(stiffness_measured=K, damping_measured=c)
     mismatch = abs(complex(K.value, omega * c.value) / stated - 1)
+    noise = np.nan_to_num(np.hypot(Cd.u, Cd_force.u))
     if mismatch > MOST_MOUNT_MISMATCH + 2 * np.nan_to_num(K.u) / abs(stated):
-        findings.flag(
-            "mount_mismatch",
-            f"The vertical force gives a stiffness of {K.value:.4g} N/m and a damping of "
-            f"{c.value:.3g} N s/m, {mismatch:.0%} off those stated (limit "
-            f"{MOST_MOUNT_MISMATCH:.0%}). Check them, the force's sign and its delay.",
-        )
+        effect = f"{mismatch:.0%} off those stated"
+    elif abs(Cd_force.value - Cd.value) > MOST_MOUNT_MISMATCH * abs(Cd.value) + 3 * noise:
+        effect = f"which puts Cd_force {abs(Cd_force.value / Cd.value - 1):.0%} from Cd"
+    else:
+        return
+    findings.flag(
+        "mount_mismatch",
+        f"The vertical force gives a stiffness of {K.value:.4g} N/m and a damping of {c.value:.3g} "
+        f"N s/m, {effect} (limit {MOST_MOUNT_MISMATCH:.0%}). Check stiffness=, damping=, the "
+        "force's sign and delay, and that it is the force on spring and damper together.",
+    )
 
 
 def add_horizontal(

@@ -14,6 +14,7 @@ from reduction.channels import Channels
 from reduction.errors import ConvergenceError
 from reduction.experiments import Kind
 from reduction.experiments.periodic import add_harmonics, add_traces, fit_steady
+from reduction.experiments.wave_period import flag_given_period, lone_period
 from reduction.experiments.wave_theory import (
     cycle_profiles,
     measured_wave,
@@ -30,6 +31,7 @@ from reduction.physics.linear import LinearWave
 from reduction.physics.profile import shape
 from reduction.physics.wave import Wave
 from reduction.signals.harmonics import HarmonicFit
+from reduction.signals.signal import Signal
 from reduction.uncertainty import Estimate, Part
 
 _BATCHES = 12
@@ -39,7 +41,7 @@ _STEP = 0.05  # of a batch's deviation: small enough that a steep wave still exi
 def reduce(channels: Channels, settings: WavesSettings) -> Findings:
     """The first gauge's wave, each gauge's height, and with positions the reflection."""
     findings, gauges = Findings(), channels.all("elevation")
-    fits = fit_steady(gauges, settings, findings, together=True)
+    fits = _fit(gauges, settings, findings)
     averages = [phase_average(gauge, fits[0].window) for gauge in gauges]
     cycles = cycle_profiles(averages[0])
     findings.add(**_with_scatter(_outline, cycles))
@@ -56,6 +58,16 @@ def reduce(channels: Channels, settings: WavesSettings) -> Findings:
     profile = cycles.mean(axis=0)
     add_profile(findings, "profile", profile, shape(profile).phase)
     return findings
+
+
+def _fit(gauges: list[Signal], settings: WavesSettings, findings: Findings) -> list[HarmonicFit]:
+    if not settings.period:
+        lone = lone_period(findings, gauges[0].between(settings.start, settings.end))
+        settings = settings.changed(period=lone) if lone else settings
+    fits = fit_steady(gauges, settings, findings, together=True)
+    if settings.period:
+        flag_given_period(findings, fits)
+    return fits
 
 
 def _outline(profile: Array) -> dict[str, float]:

@@ -43,7 +43,7 @@ class SphereInputs(Water):
     damping: float = quantity("N s/m", "structural, without the water's", default=0.0, ge=0)
     Ca: float = quantity("1", "added-mass coefficient", default=POTENTIAL_CA, ge=0)
     Cd: float | None = quantity("1", "drag coefficient", default=None, ge=0)
-    r: float | None = quantity("1", "instead of all the above: ω/ω₀", default=None, gt=0)
+    r: float | None = quantity("1", "instead of all the above: ω/ω₀", default=None, ge=1e-6)
     n: float | None = quantity("1", "with `r`: c/(2 (M + m) ω)", default=None, ge=0)
     xi: float | None = quantity("1", "with `r`: m/(m + M)", default=None, gt=0, lt=1)
     eps: float | None = quantity("1", "with `r`: Cd PP/4π", default=None, ge=0)
@@ -151,7 +151,9 @@ def _judge_perturbation(findings: Findings, numbers: Numbers, solutions: dict[st
     r = np.union1d(np.geomspace(0.2, 5, 160), [1, numbers.r])
     sweep = numbers._replace(r=r, n=numbers.n * numbers.r / r)
     fails = not error <= MOST_PERTURBATION_ERROR
-    failing = ~(_error(perturbation(sweep), nonlinear(sweep)) <= MOST_PERTURBATION_ERROR)
+    failing = np.zeros(r.size, bool)
+    if numbers.eps > 1e-9:  # without drag it is exact, and an undamped resonance has no solution
+        failing = ~(_error(perturbation(sweep), nonlinear(sweep)) <= MOST_PERTURBATION_ERROR)
     lo, hi = _band(r, failing, numbers.r if fails else 1.0)
     findings.add(perturbation_error=error, perturbation_fails_from=lo, perturbation_fails_to=hi)
     if fails:
