@@ -16,6 +16,7 @@ OUTLIER_CHANCE = 0.005  # that a table of normal errors has an outlier
 PATTERN_CHANCE = 1e-3
 PATTERN_SHARE = 0.75  # of the variance: the scatter would be halved without it
 UNEVEN = 3.0
+FAR = 8.0  # the factor from a published constant that suggests a unit, such as kgf for N
 
 
 def outliers(solution: Solution) -> Array:
@@ -148,4 +149,18 @@ def range_flags(solution: Solution, law: Law) -> Iterator[Flag]:
                 f"{name} is {values.min():.4g} to {values.max():.4g} here, wholly outside the "
                 f"{low:g} to {high:g} of the published constants. If it is not in SI, put its "
                 "unit in the header.",
+            )
+
+
+def size_flags(solution: Solution, spread: Spread, law: Law) -> Iterator[Flag]:
+    """Constants whose whole interval is of another order than the published value."""
+    for name, value, ends in zip(solution.problem.free, solution.theta, spread.ends.T, strict=True):
+        published = law.constants[name].published
+        ratios = ends / (published or np.nan)
+        if (ratios > FAR).all() or ((ratios > 0) & (ratios < 1 / FAR)).all():
+            yield Flag(
+                "far_from_published",
+                f"{name} is {value / published:.3g} times the published {published:.4g}, beyond "
+                f"the factor of {FAR:g} that suggests a wrong unit. A column is SI unless its "
+                "header has a unit, as in 'p_max [kPa]'.",
             )

@@ -64,7 +64,8 @@ class Curve:
         for index, slope in enumerate(slopes):
             gradient[..., index] = np.nan_to_num(slope, posinf=0, neginf=0)
         variance = np.maximum(((gradient @ self.covariance) * gradient).sum(-1), 0)
-        parts = {"fit": Part(np.sqrt(variance), self.dof), "shared": Part(gradient @ self.shift)}
+        sizes: tuple[Any, Any] = np.sqrt(variance), gradient @ self.shift
+        parts = {"fit": Part(sizes[0], self.dof), "shared": Part(sizes[1])}
         return parts | ({"scatter": self.scatter} if prediction else {})
 
     def band(self, at: Mapping[str, Any], *, prediction: bool = False) -> tuple[Array, Array]:

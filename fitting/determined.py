@@ -22,7 +22,8 @@ def solve_determined(
 ) -> tuple[Solution, list[Flag]]:
     """The best fit, with the constants that it cannot determine held at their published values."""
     published = {name: c.published for name, c in constants.items() if c.published is not None}
-    guesses, flags = {name: c.guess for name, c in constants.items()}, []
+    guesses = {name: c.guess for name, c in constants.items()}
+    flags: list[Flag] = []
     while problem.free:
         solution = solve(problem, guesses)
         tangled = _tangled(solution, published)

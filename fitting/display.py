@@ -1,9 +1,9 @@
 """A fit in words and small tables, for a terminal, a notebook and the report."""
 
-import html
 import math
 import textwrap
 from collections.abc import Iterator
+from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -45,24 +45,6 @@ def findings(fit: "Fit") -> Iterator[str]:
     )
 
 
-def summaries(fit: "Fit") -> Iterator[str]:
-    """Sentences that stand for the tables of groups and of rivals."""
-    for name in fit.curve.free if fit.groups else ():
-        values = [g.constants[name] for g in fit.groups if math.isfinite(g.constants[name])]
-        if values:
-            yield (
-                f"With one {fit.group} left out at a time, {name} runs from "
-                f"{min(values):.4g} to {max(values):.4g}."
-            )
-    own, *rivals = fit.scores
-    for rival in rivals:
-        yield (
-            f"The rival {rival.law} has an AICc of {_cell(rival.aicc)} against {_cell(own.aicc)} "
-            f"and a cross-validated rms error of {_cell(rival.cv_rms, 3)} against "
-            f"{_cell(own.cv_rms, 3)}; lower is better."
-        )
-
-
 def group_rows(fit: "Fit") -> Rows:
     """A heading, then the constants without each group and its errors under them."""
     if not fit.groups:
@@ -99,29 +81,28 @@ def _cell(number: float | None, figures: int = 4) -> str:
 
 
 def _frames(fit: "Fit") -> Iterator[pd.DataFrame]:
-    constants = [["", "value", "u", "2.5 %", "97.5 %", "published"]] + [
-        [name, _cell(c.value, 6), "held" if c.held else _cell(c.u, 2)]
-        + [_cell(number, 5) for number in (c.lo, c.hi, c.published)]
-        for name, c in fit.constants.items()
-    ]
+    constants = [["", "value", "u", "95 % interval", "published"]]
+    for name, c in fit.constants.items():
+        interval = "held" if c.held else f"{_cell(c.lo, 5)} to {_cell(c.hi, 5)}"
+        constants.append([name, _cell(c.value, 5), _cell(c.u, 2), interval, _cell(c.published)])
     for rows in filter(None, (constants, group_rows(fit), rival_rows(fit))):
         yield pd.DataFrame(rows[1:], columns=rows[0])
-
-
-def _paragraphs(fit: "Fit") -> list[str]:
-    flags = (f"! {flag.code}: {flag.message}" for flag in fit.flags)
-    return [" ".join([*findings(fit), *fit.notes]), *flags]
 
 
 def as_text(fit: "Fit") -> str:
     """What Python's prompt shows."""
     tables = (frame.to_string(index=False) for frame in _frames(fit))
-    return "\n\n".join([heading(fit), *tables, *(textwrap.fill(p, 100) for p in _paragraphs(fit))])
+    prose = [" ".join([*findings(fit), *fit.notes])]
+    prose += (f"! {flag.code}: {flag.message}" for flag in fit.flags)
+    return "\n\n".join([heading(fit), *tables, *(textwrap.fill(text, 100) for text in prose)])
 
 
 def as_html(fit: "Fit") -> str:
     """What a notebook shows. The classes keep MathJax from reading a user's dollar signs."""
-    tables = "".join(frame.to_html(index=False, escape=True) for frame in _frames(fit))
-    text = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in _paragraphs(fit))
-    head = f"<p><b>{html.escape(heading(fit))}</b></p>"
-    return f'<div class="tex2jax_ignore mathjax_ignore">{head}{tables}{text}</div>'
+    parts = [
+        f"<h4>{escape(heading(fit))}</h4>",
+        *(f"<p>⚠ <b>{flag.code}</b>: {escape(flag.message)}</p>" for flag in fit.flags),
+        *(frame.to_html(index=False, escape=True) for frame in _frames(fit)),
+        *(f"<p>{escape(' '.join(sentences))}</p>" for sentences in (findings(fit), fit.notes)),
+    ]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

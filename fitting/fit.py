@@ -96,6 +96,10 @@ class Fit:
         held = {name: v if isinstance(v, int) else finite(v) for name, v in flat.items()}
         return held | {"flags": [asdict(flag) for flag in self.flags]}
 
+    def __getitem__(self, name: str) -> Any:
+        """One entry of `to_dict`: fit["alpha_lo"]."""
+        return self.to_dict()[name]
+
     def __repr__(self) -> str:
         return display.as_text(self)
 

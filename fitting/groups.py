@@ -1,7 +1,6 @@
 """Rows that belong together, such as those of one study: refit without each group in turn."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ import pandas as pd
 
 from fitting.batch import chunks
 from fitting.intervals import Spread, refit_counted, symmetric
-from fitting.problem import influence
 from fitting.solution import Solution
 from reduction.arrays import Array
 from reduction.errors import FitError
@@ -19,7 +17,6 @@ from reduction.uncertainty import Estimate, Part, student
 
 FEW = 4
 MOST = 500
-SIGNIFICANCE = 0.05  # for all the groups together
 
 
 class Group(NamedTuple):
@@ -120,7 +117,7 @@ def qualified(spread: Spread, left: LeftOut) -> Spread:
     return replace(spread, ends=np.where(left.loose.any(0), np.nan, spread.ends), flags=flags)
 
 
-class _Variances(NamedTuple):
+class Variances(NamedTuple):
     """Of a row within its group, in units of sigma^2, and of a group's offset; with their dof."""
 
     within: float
@@ -129,7 +126,7 @@ class _Variances(NamedTuple):
     between_dof: float
 
 
-def _variances(residuals: Array, jacobian: Array, sigma: Array, index: Array) -> _Variances:
+def variances(residuals: Array, jacobian: Array, sigma: Array, index: Array) -> Variances:
     """Split the scatter by fitting an offset for each group (Henderson's third method)."""
     index, weight = pd.factorize(index)[0], 1 / sigma
 
@@ -148,56 +145,15 @@ def _variances(residuals: Array, jacobian: Array, sigma: Array, index: Array) ->
     between_dof = index.size - len(basis) - within_dof
     if within_dof < 1 or between_dof < 1:
         dof = max(1, index.size - len(basis))
-        return _Variances(plain @ plain / dof, dof, 0.0, 1)
+        return Variances(plain @ plain / dof, dof, 0.0, 1)
     excess = plain @ plain - within - between_dof * within / within_dof
     between = max(0.0, excess / (weight @ weight - np.sum(sums(basis) ** 2)))
-    return _Variances(max(0.0, within) / within_dof, within_dof, between, between_dof)
+    return Variances(max(0.0, within) / within_dof, within_dof, between, between_dof)
 
 
 def new_group_scatter(left: LeftOut) -> Estimate:
     """How far one typical row of a new group lies from the true law."""
     solution, sigma = left.solution, left.solution.problem.sigma
-    v = _variances(solution.residuals, solution.jacobian, sigma, left.index)
+    v = variances(solution.residuals, solution.jacobian, sigma, left.index)
     within = Part(math.sqrt(v.within * np.mean(sigma**2)), v.within_dof)
     return Estimate(0.0, {"row": within, "group": Part(math.sqrt(v.between), v.between_dof)})
-
-
-def disagreements(left: LeftOut) -> Iterator[Flag]:
-    """Flag a group that lies further from the others' law than they lie from each other."""
-    from scipy.special import stdtr
-
-    problem, column, count = left.solution.problem, left.column, len(left.names)
-    for k, group in enumerate(left.groups()):
-        lesser = count > 2 or k == np.argmin(np.bincount(left.index))  # two differ only once
-        if not math.isfinite(group.bias) or left.solution.exact or not lesser:
-            continue
-        offset, scatter = _offset(left, k)
-        chance = 2 * stdtr(offset.dof, -abs(offset.value) / max(offset.u, 1e-300))
-        if chance < SIGNIFICANCE / count and abs(offset.value) > scatter:
-            side = "above" if offset.value > 0 else "below"
-            size = abs(offset.value)
-            amount = f"a factor of {np.exp(size):.3g}" if problem.log else f"{size:.3g}"
-            without = ", ".join(f"{n} = {value:.4g}" for n, value in group.constants.items())
-            yield Flag(
-                "group_disagrees",
-                f"The {group.points} rows of {column} '{group.name}' lie {amount} {side} the law "
-                f"of the other groups, {size / max(offset.u, 1e-300):.2g} times what those differ "
-                f"by. Without them, {without}. They are still in the fit; to leave them out, "
-                f'give --where "{column} != {group.name!r}".',
-            )
-
-
-def _offset(left: LeftOut, k: int) -> tuple[Estimate, float]:
-    """One group's mean error under the others' fit, and the scatter of a row in the others."""
-    problem, own = left.solution.problem, left.index == k
-    residuals, jacobian = problem.linearised(left.theta[k])
-    sigma, others = problem.sigma[~own], left.index[~own]
-    v = _variances(residuals[~own], jacobian[:, ~own], sigma, others)
-    mean = problem.sigma[own] ** -1 / np.sum(problem.sigma[own] ** -2)
-    carried = (jacobian[:, own] @ mean) @ influence(jacobian[:, ~own])
-    inner = residuals[own] - (residuals[own] @ mean) / problem.sigma[own]
-    noisier = max(v.within, inner @ inner / max(1, inner.size - 1))  # one wild row is no offset
-    rows = noisier * (mean @ mean) + v.within * (carried @ carried)
-    groups = v.between * (1 + np.sum(np.bincount(others, carried / sigma) ** 2))
-    parts = {"rows": Part(rows**0.5, v.within_dof), "groups": Part(groups**0.5, v.between_dof)}
-    return Estimate(float(residuals[own] @ mean), parts), math.sqrt(v.within * np.mean(sigma**2))

@@ -24,6 +24,7 @@ from reduction.registry import registry
 from reduction.result import FORMAT_VERSION
 from reduction.uncertainty import Part
 
+_NEW_RUN = ("_prediction_lo", "_prediction_hi")
 _MARGIN = 0.005  # a nominal value this near a measured end of a range is not outside it
 
 
@@ -72,13 +73,18 @@ def _predict(fit: Stored, keys: Mapping[str, Any], note: str) -> xr.Dataset:
     with np.errstate(all="ignore"):
         variables = _results(curve, at, stated)
     assumed = [f"{name} is taken as {at[name]:g}." for name in at if name not in keys]
+    if curve.free:
+        lo, hi = (value for name, (_, value, _) in variables.items() if name.endswith(_NEW_RUN))
+        note += f" One new run should give {lo:.4g} to {hi:.4g} (95 %).".replace("nan", "?")
     attrs = {
         "model": fit.name,
         "settings": json.dumps(at | {f"{name}_u": u for name, u in stated.items()}),
+        "budget": "{}",
+        "simulated": int(fit.simulated),
         "tanklab_version": __version__,
         "format_version": FORMAT_VERSION,
         "flags": dump_flags([*_range_flags(curve, at), *fit.flags]),
-        "notes": json.dumps([f"{law.formula}. {' '.join([note, *assumed])}"], ensure_ascii=False),
+        "notes": json.dumps([law.formula, " ".join([note, *assumed])], ensure_ascii=False),
     }
     return xr.Dataset(variables, attrs=attrs)
 
@@ -116,8 +122,7 @@ def _results(curve: Curve, at: Mapping[str, float], stated: Mapping[str, float])
     variables |= {f"{name}_{end}": ((), v, unit) for end, v in _ends(curve, centre, parts).items()}
     if curve.free:
         ends = _ends(curve, centre, parts | {"scatter": curve.scatter})
-        about = unit | {"long_name": "95 % limit of one new run"}
-        variables |= {f"{name}_prediction_{end}": ((), v, about) for end, v in ends.items()}
+        variables |= {f"{name}_prediction_{end}": ((), v, unit) for end, v in ends.items()}
     return variables
 
 

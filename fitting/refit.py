@@ -11,10 +11,12 @@ import numpy as np
 from fitting import checks, compare, groups, intervals, tables, weights
 from fitting.curve import Curve
 from fitting.determined import solve_determined
+from fitting.disagreement import disagreements
 from fitting.fit import Fit, Fitted
 from fitting.intervals import Spread
 from fitting.optimum import find_optimum
 from fitting.options import FitOptions
+from fitting.problem import Problem
 from fitting.request import check_law
 from fitting.rows import row_names
 from fitting.sample import Sample, gather
@@ -49,7 +51,7 @@ def _fit(text: str, sources: Sequence[Table], keys: Mapping[str, Any], options: 
     sample = gather(text, sources, keys, options)
     law, used, labels = sample.law, sample.used, sample.labels(options.group)
     weighing = weights.stated(sample.table, used, law, options.weights)
-    solution, flags = solve_determined(sample.problem(options, weighing.own), law.constants)
+    solution, flags = _solved(sample, sample.problem(options, weighing.own))
     solution = weights.weigh(solution, weighing, options.weights)
     solution = _converged(robustly(solution) if options.robust else solution)
     left = None if labels is None else groups.leave_out(solution, labels, str(options.group))
@@ -59,10 +61,11 @@ def _fit(text: str, sources: Sequence[Table], keys: Mapping[str, Any], options: 
     outliers[used] = wild
 
     flags = [*sample.flags, *flags, *weighing.flags, *spread.flags]
-    flags += groups.disagreements(left) if left else _between_sources(sample, solution)
+    flags += disagreements(left) if left else _between_sources(sample, solution)
     flags += checks.outlier_flags(solution, wild, row_names(sample.table)[used])
     flags += checks.pattern_flags(solution, wild, grouped=bool(left))
     flags += checks.range_flags(solution, law)
+    flags += checks.size_flags(solution, spread, law)
     optimum = None
     if options.maximum or options.minimum:
         optimum, doubts = find_optimum(curve, options)
@@ -87,6 +90,15 @@ def _fit(text: str, sources: Sequence[Table], keys: Mapping[str, Any], options: 
         group=options.group,
         simulated=any(source.simulated for source in sources),
     )
+
+
+def _solved(sample: Sample, problem: Problem) -> tuple[Solution, list[Flag]]:
+    """The best fit. A refusal says if a constant looks like a misspelt column."""
+    try:
+        return solve_determined(problem, sample.law.constants)
+    except FitError as error:
+        hints = [flag.message for flag in sample.flags if flag.code == "constant_like_column"]
+        raise FitError(". ".join([str(error), *hints[:1]])) from None
 
 
 def _converged(solution: Solution) -> Solution:
@@ -211,7 +223,7 @@ def _sources(sample: Sample) -> Array | None:
 def _between_sources(sample: Sample, solution: Solution) -> Iterator[Flag]:
     """A study that disagrees is named even if no groups were asked for."""
     if (labels := _sources(sample)) is not None and len(set(labels)) <= groups.MOST:
-        yield from groups.disagreements(groups.leave_out(solution, labels, "source"))
+        yield from disagreements(groups.leave_out(solution, labels, "source"))
 
 
 def _notes(sample: Sample, spread: Spread, curve: Curve, options: FitOptions) -> Iterator[str]:

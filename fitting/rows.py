@@ -8,8 +8,10 @@ import pandas as pd
 
 from fitting.formula import evaluate, numbers, words
 from fitting.law import Law
+from fitting.operations import COMPARISONS
 from fitting.options import FitOptions
 from fitting.syntax import parse
+from fitting.tables import Table
 from reduction.arrays import Array
 from reduction.errors import FitError, suggest
 from reduction.flags import Flag
@@ -90,6 +92,23 @@ def _absent_values(table: pd.DataFrame, where: str) -> Iterator[Flag]:
             if name in table and name not in _CONDITIONS and text not in words(table[name]):
                 hint = suggest(text, words(table[name]))
                 yield Flag("no_such_value", f"No row has {name} '{text}'; {hint}")
+
+
+def unit_doubts(table: Table, where: str | None) -> Iterator[Flag]:
+    """Flag a limit that divides the rows in the unit of a column's header, and not in SI."""
+    for node in parse(where).walk() if where else []:
+        leaves = {arg.op: arg.leaf for arg in node.args}
+        if node.op in COMPARISONS and leaves.keys() == {"name", "number"}:
+            name, limit = str(leaves["name"]), float(leaves["number"])
+            cells, (size, unit) = numbers(table.cells.get(name, [])), table.si(name)
+            cells = cells[np.isfinite(cells)]
+            typed, read = (set(COMPARISONS[node.op](cells * k, limit)) for k in (1, size))
+            if len(typed) > len(read):
+                yield Flag(
+                    "condition_unit",
+                    f"The condition is in SI, so it holds {name} against {limit:g} {unit}, which "
+                    f"divides no rows. For {limit:g} {table.units[name]}, write {limit * size:g}.",
+                )
 
 
 def _faults(table: pd.DataFrame, law: Law, options: FitOptions) -> Iterator[tuple[str, Array]]:

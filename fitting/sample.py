@@ -12,7 +12,7 @@ from fitting.formula import evaluate, words
 from fitting.law import Law
 from fitting.options import FitOptions
 from fitting.problem import Problem
-from fitting.rows import columns_of, select
+from fitting.rows import columns_of, select, unit_doubts
 from fitting.syntax import parse
 from fitting.tables import Table
 from reduction.arrays import Array
@@ -82,6 +82,7 @@ def gather(
     request.check_keys(law, keys, [*asked, *filter(None, [options.group])])
     table = _pooled(parts)
     used, flags = select(table, law, options)
+    flags += (flag for part in parts for flag in unit_doubts(part, options.where))
     return Sample(
         law,
         table,
@@ -97,7 +98,8 @@ def _prepared(sources: Sequence[Table], law: Law, variables: Mapping[str, Any]) 
 
 
 def _completed(source: Table, law: Law, variables: Mapping[str, Any], *, pooled: bool) -> Table:
-    table = replace(source, cells=dict(source.cells), units=dict(source.units), notes=[], asked={})
+    cells, units = dict(source.cells), dict(source.units)
+    table = replace(source, cells=cells, units=units, notes=list(source.notes), asked={})
     if pooled:  # it may be laid out as the first table is, or have the law's own names
         variables = {
             name: given

@@ -29,7 +29,7 @@ def find_start(problem: Problem, guesses: Mapping[str, float | None]) -> Array:
     guess = np.array([1.0 if guesses[n] is None else guesses[n] for n in problem.free])
     draws = np.tile(guess, (1 + _DRAWS * min(4, int((~linear).sum())), 1))
     with np.errstate(all="ignore"):
-        for index in np.flatnonzero(~linear):
+        for index in np.flatnonzero(~linear).tolist():
             draws[1:, index] = _draws(problem, index, len(draws) - 1, rng)
         draws = np.clip(draws, *problem.limits)
         parts = [_projected(problem, draws[part], linear) for part in chunks(problem, len(draws))]

@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from fitting.operations import FUNCTIONS
@@ -15,6 +16,7 @@ from reduction.errors import FitError, suggest
 
 LONGEST = 2000  # characters
 DEEPEST = 120  # levels of nesting
+LARGEST = 2000  # nodes, once `a < b < c` and `a in (b, c)` are written out
 _SIGNS: dict[type, str] = {
     **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"},
     **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
@@ -62,7 +64,7 @@ def parse(text: str) -> Node:
     pieces[::2] = map(_as_python, pieces[::2])
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _convert(ast.parse("".join(pieces), mode="eval").body, 0)
+            return _bounded(_convert(ast.parse("".join(pieces), mode="eval").body, 0))
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
         hint = "compare with ==" if re.search(_EQUALS, text) else "check its brackets and operators"
         raise FitError(f"'{_brief(text)}' cannot be read; {hint}") from None
@@ -99,10 +101,17 @@ def _convert(node: ast.expr, depth: int) -> Node:
             return _joined(_SIGNS[type(op)], below(*values))
         case ast.Compare(left=first, ops=ops, comparators=rest):
             pairs = zip([first, *rest], ops, rest, strict=False)
-            return _joined("and", tuple(_comparison(*pair, depth + 1) for pair in pairs))
+            return _bounded(_joined("and", tuple(_comparison(*pair, depth + 1) for pair in pairs)))
         case ast.Call(func=ast.Name(id=name), args=args, keywords=[]):
             return Node(_function(name, len(args)), below(*args))
     raise FitError(f"'{_brief(ast.unparse(node))}' is not allowed in a formula{_hint(node)}")
+
+
+def _bounded(node: Node) -> Node:
+    """Comparisons repeat their operands, so a short text of nested ones could be a vast tree."""
+    if next(islice(node.walk(), LARGEST, None), None):
+        raise FitError(f"the formula has over {LARGEST} terms once its comparisons are written out")
+    return node
 
 
 def _joined(op: str, nodes: tuple[Node, ...]) -> Node:
@@ -122,7 +131,8 @@ def _comparison(a: ast.expr, op: ast.cmpop, b: ast.expr, depth: int) -> Node:
     if isinstance(op, ast.NotIn):
         return Node("not", (_comparison(a, ast.In(), b, depth),))
     if isinstance(op, ast.In) and isinstance(b, ast.Tuple | ast.List) and b.elts:
-        return _joined("or", tuple(Node("==", (operand(a), operand(c))) for c in b.elts))
+        member = operand(a)
+        return _joined("or", tuple(Node("==", (member, operand(c))) for c in b.elts))
     if isinstance(op, ast.In):
         return Node("in", (operand(a), operand(b)))
     if type(op) not in _SIGNS:

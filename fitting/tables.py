@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -105,7 +105,9 @@ def load(source: Source, law: Law | None = None, folder: Path = Path()) -> Table
         path /= "results.csv"
     if not path.is_file():
         raise ReadError(f"{path}: No such file")
-    return _from_frame(_read(path), str(source))
+    frame = _read(path)
+    notes = [f"{source}: {note}" for note in frame.attrs.get("notes", [])]
+    return replace(_from_frame(frame, str(source)), notes=notes)
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from reduction.errors import FitError
 from reduction.flags import Flag
 
 SIGNIFICANCE = 0.01
+_EVIDENCE = 2.0  # the fall in deviance that one more constant must bring, as in the AIC
 _FLOORS = np.geomspace(0.03, 100, 22)  # extra scatter, in units of the median uncertainty
 
 
@@ -47,7 +48,8 @@ def stated(table: pd.DataFrame, used: Array, law: Law, mode: str) -> Weighing:
     if own is not None and (known := np.isfinite(total - own)).any():
         shared = np.sqrt(np.maximum(total**2 - own**2, 0))
         weighing = Weighing(own, np.where(known, shared, np.median(shared[known])))
-    lacking = ~(np.isfinite(weighing.own) & (weighing.own > 0))
+    u = np.asarray(weighing.own)
+    lacking = ~(np.isfinite(u) & (u > 0))
     if lacking.any():
         what = (
             f"{columns} is empty or not positive in {listing(row_names(table)[used][lacking], 4)}"
@@ -88,7 +90,7 @@ def weigh(solution: Solution, weighing: Weighing, mode: str) -> Solution:
     below = float(chdtr(problem.dof, solution.cost))
     ratio = f"The rows scatter {math.sqrt(chi2):.2g} times their stated uncertainty"
     extra = 0.0
-    if mode == "auto" and not solution.exact and not SIGNIFICANCE < below < 0.8:
+    if mode == "auto" and not solution.exact and not SIGNIFICANCE < below < 0.95:
         extra = _extra_scatter(solution)
     if extra:
         solution = refine(replace(problem, sigma=np.hypot(u, extra)), solution.theta)
@@ -116,4 +118,4 @@ def _extra_scatter(solution: Solution) -> float:
         return float(dof * np.log(left @ left) + 2 * np.log(sigma).sum() + 2 * volume)
 
     best = min(_FLOORS * np.median(u), key=deviance)
-    return float(best) if deviance(best) < deviance(0.0) - 1 else 0.0
+    return float(best) if deviance(best) < deviance(0.0) - _EVIDENCE else 0.0

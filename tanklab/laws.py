@@ -16,6 +16,7 @@ from reduction import engine
 from reduction.errors import SettingsError, suggest
 from reduction.models import MODELS
 from tanklab.files import write_text
+from tanklab.report.display import displayed
 
 
 def fit(law: str, table: Source, /, **keys: Any) -> Fit:
@@ -48,10 +49,18 @@ def predict(
     A refit is a Fit, or a fits.json or its folder. Of several in one file, `model` names one and
     `fit` is the file. The result is in SI; always look at `flags(result)`.
     """
-    inputs = {key: value for key, value in inputs.items() if value is not None}
+    given = {key: value for key, value in inputs.items() if value is not None}
+    return displayed(_predicted(model, fit, given))
+
+
+def _predicted(
+    model: str | Path | Fit, fit: str | Path | None, inputs: dict[str, Any]
+) -> xr.Dataset:
     if isinstance(model, Fit):
         stored = Stored(model.name, model.curve, model.flags, model.simulated)
     elif fit is not None:
+        if model in MODELS:
+            raise SettingsError(f"{model} is a model, and only a law takes a refit; name the law")
         stored = prediction.choose(load_fits(Path(fit)), str(model), fit)
     elif (name := str(model)) in MODELS:
         return engine.evaluate(name, inputs)

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 
+from fitting.dimensions import unit_of
 from fitting.fit import Fit
 from fitting.formula import evaluate, numbers, words
 from fitting.rows import columns_of
@@ -68,8 +69,7 @@ def _symbols(fit: Fit, text: str) -> str:
 
 
 def _label(fit: Fit, text: str) -> str:
-    units = {unit_text(fit.curve.units.get(name)) for name in parse(text).names()} - {""}
-    unit = "" if not units else units.pop() if text.isidentifier() else "SI"
+    unit = unit_text(unit_of(parse(text), fit.curve.units) or None)
     return _symbols(fit, text) + (f" [{literal(unit)}]" if unit else "")
 
 
@@ -80,9 +80,11 @@ def _scatter(ax: Axes, fit: Fit, x: Array, y: Array, bars: Array | None = None) 
     if len(set(names)) > _MOST_SERIES:
         names = np.full(x.size, "")
     for index, name in enumerate(dict.fromkeys(names)):
-        own, look = names == name, marker(index) | {"elinewidth": 0.6}
+        own = names == name
         yerr = None if bars is None else bars[own]
-        ax.errorbar(x[own], y[own], yerr, label=literal(name or "measured"), **look)
+        ax.errorbar(
+            x[own], y[own], yerr, label=literal(name or "measured"), elinewidth=0.6, **marker(index)
+        )
     if (wild := fit.outliers[fit.used]).any():
         ax.plot(x[wild], y[wild], "o", ms=8, mfc="none", mec=COLOURS[2], label="outlier")
 
@@ -145,10 +147,9 @@ def _curves(ax: Axes, fit: Fit, x: Array, at: Mapping[str, Any]) -> None:
     ax.plot(x, fit.predict(at), label="refitted", **line(0))
     if fit.verdict.tested:
         ax.plot(x, fit.predict(at, published=True), label="published", **line(2))
-    ax.fill_between(x, *fit.band(at), label="95 % confidence", **BAND | {"alpha": 0.3})
-    ax.fill_between(
-        x, *fit.band(at, prediction=True), label="95 % prediction", **BAND | {"alpha": 0.1}
-    )
+    for name, alpha in (("confidence", 0.3), ("prediction", 0.1)):
+        look: dict[str, Any] = BAND | {"alpha": alpha, "label": f"95 % {name}"}
+        ax.fill_between(x, *fit.band(at, prediction=name == "prediction"), **look)
 
 
 @styled

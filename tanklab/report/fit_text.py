@@ -1,5 +1,6 @@
 """Fits and laws as text for a terminal."""
 
+import math
 import textwrap
 
 from fitting import display
@@ -13,16 +14,17 @@ from tanklab.report.text import columns, flags_text
 def constant_rows(fit: Fit) -> list[list[str]]:
     """A heading, then each constant beside its published value."""
     rows = [["", "value", "u", "95 % interval", "published"]]
+    exact = any(flag.code == "no_scatter" for flag in fit.flags)
     for name, c in fit.constants.items():
-        value, u, lo, hi = rounded(c.value, c.u, c.lo, c.hi)
+        value, u, lo, hi = rounded(c.value, math.nan if exact else c.u, c.lo, c.hi)
         interval = f"{lo or '?'} to {hi or '?'}" if lo or hi else "held" if c.held else "none"
         rows.append([name, value, u, interval, "" if c.published is None else f"{c.published:.4g}"])
-    return rows
+    return rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
 
 
 def remarks(fit: Fit) -> list[str]:
-    """What a report says under the constants: findings, groups and rivals, then what was done."""
-    return [*display.findings(fit), *display.summaries(fit), *fit.notes]
+    """What a report says under the constants: what was found, then what was done."""
+    return [*display.findings(fit), *fit.notes]
 
 
 def fit_text(fit: Fit) -> str:
