@@ -1,7 +1,7 @@
 """Write the docs' tables of keys from the settings models: python scripts/docs_tables.py [PAGE ...]
 
 A table stands between `<!-- keys: NAME -->` and `<!-- end -->`. NAME is a kind of test, `model M`,
-`reading`, `common` or `roles`.
+`reading`, `figure`, `common` or `roles`.
 """
 
 import re
@@ -13,6 +13,7 @@ from reduction.models import get_model
 from reduction.readers.options import ReadOptions
 from reduction.roles import ROLE_SUFFIXES
 from reduction.settings import Settings, Water
+from tanklab.report.custom import FigureKeys
 from tanklab.report.text import key_rows
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
@@ -25,6 +26,8 @@ def table(name: str) -> str:
         head, rows = ["Ending", "Meaning"], [[f"_{k}", v] for k, v in ROLE_SUFFIXES.items()]
     elif name == "reading":
         rows = key_rows(ReadOptions)
+    elif name == "figure":
+        rows = key_rows(FigureKeys)
     elif name == "common":
         rows = key_rows(Settings, without=ReadOptions)
     elif name.startswith("model "):

@@ -1,10 +1,12 @@
 """Find a font for labels that matplotlib's own cannot set, such as Japanese ones."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from matplotlib import font_manager
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
@@ -56,4 +58,13 @@ def choose_fonts(artist: Artist) -> set[str | None]:
         if letters and (path := _font_for(letters)) != "":
             text.get_fontproperties().set_file(path)
             chosen.add(path)
+    return chosen
+
+
+def fonts_of_axes(axes: Iterable[Axes]) -> set[str | None]:
+    """`choose_fonts` for whole axes, with the labels of their ticks."""
+    chosen: set[str | None] = set()
+    for ax in axes:
+        ax.get_xticklabels(), ax.get_yticklabels()  # makes them, so that they get a font
+        chosen |= choose_fonts(ax)
     return chosen

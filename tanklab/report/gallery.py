@@ -1,9 +1,11 @@
 """Which figures a study has, and `plot`, which draws one of them in a notebook."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from fitting.fit import Fit
@@ -12,6 +14,7 @@ from tanklab.files import safe_name
 from tanklab.report import fit as fit_figures
 from tanklab.report import kind_module
 from tanklab.report.custom import check_figures, custom_plot
+from tanklab.report.fonts import NO_FONT, fonts_of_axes
 from tanklab.report.pictures import diagnostic_plot
 from tanklab.report.study import Study
 from tanklab.report.style import Plot, mark_simulated
@@ -28,6 +31,7 @@ def gallery(study: Study, problems: list[str]) -> list[Plot]:
 
     What cannot be drawn is told in `problems`.
     """
+    study = replace(study, table=pd.DataFrame(study.table))  # pandas copies attrs at every step
     taken: dict[str, Plot] = {}
     for plot in _plots(study, problems):
         name = stem = safe_name(plot.name)
@@ -84,6 +88,9 @@ def plot(subject: xr.Dataset | Fit | Study, name: str | None = None, /, ax: Any 
             raise SettingsError(f"no figure '{name}'; {suggest(name, named)}")
         drawn = named[name or next(iter(named))].draw(ax)
         simulated = subject.simulated
+    axes = drawn if isinstance(drawn, list) else [drawn]
     if simulated:
-        mark_simulated(drawn[0] if isinstance(drawn, list) else drawn)
+        mark_simulated(axes[0])
+    if None in fonts_of_axes(axes):
+        warnings.warn(NO_FONT, stacklevel=2)
     return drawn

@@ -19,7 +19,7 @@ from PIL import Image
 
 from tanklab.files import replacing, safe_name
 from tanklab.report import kind_module
-from tanklab.report.fonts import choose_fonts
+from tanklab.report.fonts import fonts_of_axes
 from tanklab.report.plotted import plotted
 from tanklab.report.sheets import csv_text
 from tanklab.report.style import COLUMN_WIDTH, Plot, mark_simulated, style
@@ -82,9 +82,7 @@ def _drawn(
         plot.draw(axes if plot.panels > 1 else axes[0])
         if simulated:
             mark_simulated(axes[0])
-        for ax in axes:
-            ax.get_xticklabels(), ax.get_yticklabels()  # makes them, so that they get a font
-        fonts = choose_fonts(figure)
+        fonts = fonts_of_axes(axes)
         if any(font and not font.lower().endswith(".ttf") for font in fonts):
             mpl.rcParams["pdf.fonttype"] = 3  # only TrueType can be embedded as it is
         legends = filter(None, (ax.get_legend() for ax in axes))

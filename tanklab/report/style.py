@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
+from string import ascii_uppercase
 from typing import Any, ParamSpec, TypeVar
 from unicodedata import east_asian_width
 
@@ -26,6 +27,8 @@ MEASURED: dict[str, Any] = {"color": "#8a8a8a", "linewidth": 0.6}
 BAND: dict[str, Any] = {"color": COLOURS[1], "alpha": 0.2, "linewidth": 0}
 
 _LEGEND_POINTS = 8
+_HANDLE, _PAD, _GAP = 1.8, 0.4, 1.0  # of a legend, in font sizes
+_BROAD = f"{ascii_uppercase}mw%="
 _RC: Any = {
     "font.family": [USUAL_FONT, "DejaVu Sans"],
     "font.size": 9,
@@ -146,25 +149,39 @@ def legend(ax: Axes) -> None:
     labels = ax.get_legend_handles_labels()[1]
     if not labels:
         return
-    plain = max(map(_letters, labels))
-    points = 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    widths = [_points(text) + (_HANDLE + _PAD + _GAP) * _LEGEND_POINTS for text in labels]
+    room = 72 * ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi + 15
+
+    def fits(count: int) -> bool:
+        return sum(column.max() for column in np.array_split(widths, count)) <= room
+
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=max(1, int(1.08 * points / _LEGEND_POINTS / (3.2 + 0.44 * plain))),
-        handlelength=1.8,
+        ncols=max(filter(fits, range(1, min(len(labels), 12) + 1)), default=1),
+        handlelength=_HANDLE,
         borderaxespad=0.2,
         borderpad=0.1,
-        columnspacing=1.0,
-        handletextpad=0.4,
+        columnspacing=_GAP,
+        handletextpad=_PAD,
         labelspacing=0.25,
     )
 
 
-def _letters(label: str) -> int:
-    """About how many letters wide a label is; a Japanese one counts as two."""
+def _points(label: str) -> float:
+    """About how wide a label is in a legend; a Japanese letter counts as two."""
     bare = re.sub(r"\\mathrm|[$\\{}_^]", "", re.sub(r"\\(?!mathrm)[A-Za-z]+", "x", label))
-    return sum(1 + (east_asian_width(letter) in "WF") for letter in bare)
+    sizes = (
+        1.0
+        if east_asian_width(c) in "WF"
+        else 0.3
+        if c in " .,ijlt/()"
+        else 0.7
+        if c in _BROAD
+        else 0.5
+        for c in bare
+    )
+    return _LEGEND_POINTS * sum(sizes)
 
 
 def groups(
