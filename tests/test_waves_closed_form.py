@@ -161,6 +161,24 @@ def test_a_gauge_that_reads_downwards_is_flagged():
     assert codes(reduce([-eta], depth=0.6, elevation_gain=-1)) == set()
 
 
+@pytest.mark.parametrize(("period", "flagged"), [(1.3, False), (1.301, False), (1.29, True)])
+def test_a_nominal_period_that_is_off_is_flagged(period, flagged):
+    result = reduce(two_waves([0], 0), depth=0.6, period=period)
+    assert codes(result) == ({"period_mismatch"} if flagged else set())
+
+
+@pytest.mark.parametrize("start", [0.0, 0.33, 0.8])
+def test_a_lone_wave_takes_its_length_for_its_period(start):
+    result = reduce(two_waves([0], 0), depth=0.6, start=start, end=start + 1.295)
+    assert [float(result["period"]), float(result["height"])] == pytest.approx([1.3, 0.02], 0.005)
+    assert "period_assumed" in codes(result)
+
+
+def test_less_than_a_wave_is_refused():
+    with pytest.raises(tanklab.TanklabError, match="period"):
+        reduce([0.01 * np.cos(4.8 * TIME[:100])], TIME[:100], depth=0.6)
+
+
 def test_zero_crossings_find_each_wave():
     heights = np.array([1.0, 2.0, 0.5, 3.0, 1.0])
     t = np.arange(0.003, 5, 0.02)

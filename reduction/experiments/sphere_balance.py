@@ -107,6 +107,6 @@ def identify(sphere: Sphere, window: Window, force: Array, z: Array, w: Array) -
     zeros = morison.coefficients(left[:, None], *terms)
     dof = max(1, 0.75 * left.size)  # the taper makes neighbouring sinusoids alike
     return [
-        Estimate.of(value, sqrt(np.mean(zero**2)) if zero.size else nan, dof)
+        Estimate.of(float(value), sqrt(np.mean(zero**2)) if zero.size else nan, dof)
         for value, zero in zip((Ca, Cd), zeros, strict=True)
     ]

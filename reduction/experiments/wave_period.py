@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reduction.arrays import Array
+from reduction.errors import ReductionError
 from reduction.findings import Findings
 from reduction.signals.harmonics import HarmonicFit
 from reduction.signals.signal import Signal
@@ -35,11 +37,7 @@ def flag_given_period(findings: Findings, gauges: Sequence[HarmonicFit]) -> None
 def lone_period(findings: Findings, gauge: Signal) -> float | None:
     """The length of a record that holds one crest and one trough, and ends as it began."""
     eta = gauge.finite().values
-    if eta.size < 8:
-        return None
-    eta = eta - eta.mean()
-    sides = eta[abs(eta) > 0.3 * eta.std()] > 0
-    if np.count_nonzero(sides != np.roll(sides, 1)) != 2:
+    if eta.size < 8 or _crossings(eta) not in (1, 2):
         return None
     before, after = eta[-3:], eta[:3]
     if abs(after[0] - before[-1]) > 2 * abs(np.diff([before, after])).max() + 0.01 * np.ptp(eta):
@@ -51,3 +49,19 @@ def lone_period(findings: Findings, gauge: Signal) -> float | None:
         "Give period=, or a wave and a half.",
     )
     return period
+
+
+def require_found_period(findings: Findings, gauge: Signal) -> None:
+    """Refuse a period that was sought in vain in about one wave: it would be a harmonic's."""
+    unsteady = any(flag.code == "no_steady_stretch" for flag in findings.flags)
+    if unsteady and _crossings(gauge.finite().values) <= 3:
+        raise ReductionError(
+            f"'{gauge.name}' holds about one wave, which is too little to find its period; "
+            "give period="
+        )
+
+
+def _crossings(eta: Array) -> int:
+    """How often the surface passes from well above its mean to well below it, or back."""
+    eta = eta - eta.mean()
+    return int(np.count_nonzero(np.diff(eta[abs(eta) > 0.3 * eta.std()] > 0)))

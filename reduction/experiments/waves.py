@@ -14,7 +14,7 @@ from reduction.channels import Channels
 from reduction.errors import ConvergenceError
 from reduction.experiments import Kind
 from reduction.experiments.periodic import add_harmonics, add_traces, fit_steady
-from reduction.experiments.wave_period import flag_given_period, lone_period
+from reduction.experiments.wave_period import flag_given_period, lone_period, require_found_period
 from reduction.experiments.wave_theory import (
     cycle_profiles,
     measured_wave,
@@ -61,12 +61,14 @@ def reduce(channels: Channels, settings: WavesSettings) -> Findings:
 
 
 def _fit(gauges: list[Signal], settings: WavesSettings, findings: Findings) -> list[HarmonicFit]:
-    if not settings.period:
-        lone = lone_period(findings, gauges[0].between(settings.start, settings.end))
-        settings = settings.changed(period=lone) if lone else settings
+    first = gauges[0].between(settings.start, settings.end)
+    if not settings.period and (lone := lone_period(findings, first)):
+        settings = settings.changed(period=lone)
     fits = fit_steady(gauges, settings, findings, together=True)
     if settings.period:
         flag_given_period(findings, fits)
+    else:
+        require_found_period(findings, first)
     return fits
 
 
