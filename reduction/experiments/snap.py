@@ -11,9 +11,11 @@ import numpy as np
 from reduction.channels import Channels
 from reduction.errors import ReductionError
 from reduction.experiments import Kind
-from reduction.experiments.snap_drops import Drop, Record, read_record
+from reduction.experiments.snap_drop import Drop, pooled
 from reduction.experiments.snap_flags import flag_record
-from reduction.experiments.snap_models import MOST_MISMATCH, add_models, pooled
+from reduction.experiments.snap_masses import MOST_MISMATCH
+from reduction.experiments.snap_models import add_models
+from reduction.experiments.snap_record import Record, read_record
 from reduction.experiments.snap_settings import SnapSettings
 from reduction.findings import Findings, plain
 from reduction.models.snap import add_line_waves
@@ -139,12 +141,17 @@ def _add_stiffness(
             f"the peak, {peak.value:.4g} N, is not over twice the weight, {m * g:.4g} N, as that "
             "of any fall on to an elastic line is; check mass= and the tension's unit"
         )
-    findings.add(stiffness=peak.scaled((peak.value - m * g) / (m * g * h)).at(k))
+    stiffness = peak.scaled((peak.value - m * g) / (m * g * h)).at(k)
     lag = np.linspace(0, 2.5 * shown.rise_time.value, 200)
     findings.add_trace("fit_lag", "fit_lag", lag, "s")
     findings.add_trace("drop_tension", "fit_lag", snap.drop_tension(lag, k, m, h, g), "N")
     phase = pi / 2 + np.arcsin(m * g / (peak.value - m * g))
-    timed = m * (phase / plain(findings.scalars["rise_time"])) ** 2
+    rise = pooled([drop.rise_time for drop in drops])
+    timed = m * (phase / rise.value) ** 2
+    # Damping lowers the peak and hastens it, so the truth lies between the two stiffnesses.
+    apart = (k - timed) ** 2 - np.nan_to_num(2 * timed * rise.u / rise.value) ** 2
+    stiffness.parts["damping"] = Part(sqrt(max(apart, 0)) / 2)
+    findings.add(stiffness=stiffness)
     for source, other in (("the rise time gives", timed), ("stiffness= is", settings.stiffness)):
         if other and abs(k / other - 1) > MOST_MISMATCH:
             findings.flag(

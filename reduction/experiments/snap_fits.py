@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import exp, isfinite, log, pi, sqrt
+from math import exp, log, pi, sqrt
 
 import numpy as np
 
 from reduction.arrays import Array
-from reduction.experiments.snap_drops import Drop
+from reduction.experiments.snap_drop import Drop
 from reduction.physics.snap import Snap, half_sine
 
 MOST_POINTS = 300
@@ -16,10 +16,10 @@ SPAN = 16  # of the fit, in rise times
 _LIMITS = {
     "onset": (-0.7, 0.7),
     "slope": (-3.0, 3.0),
-    "omega": (-2.0, 4.5),
+    "omega": (-3.0, 4.5),
     "drag": (log(1e-4), log(10)),
     "damping": (0.0, 1.0),
-    "growth": (log(0.02), log(10)),
+    "growth": (log(0.02), log(100)),
 }
 
 BodyShare = Callable[[float, float], float]
@@ -74,13 +74,14 @@ class Transient:
     def __init__(self, drop: Drop, body_share: BodyShare) -> None:
         self.drop, self.body_share = drop, body_share
         self.rise, self.peak = drop.rise_time.value, drop.peak.value
-        settled = isfinite(drop.steady.value)
+        settled = drop.steady.value > 0
         self.steady = drop.steady.value if settled else 0.1 * self.peak
         last = drop.window[1] if settled else drop.time[-1] - 3 * self.rise
         span = SPAN if drop.peaked else SPAN / 4
         self.end = max(min(span * self.rise, last - drop.onset), 2 * self.rise * drop.peaked)
         lag = drop.time - drop.onset
-        kept = np.flatnonzero((lag > -0.3 * self.rise) & (lag <= self.end))
+        lead = 0.3 if drop.peaked else 0.03
+        kept = np.flatnonzero((lag > -lead * self.rise) & (lag <= self.end))
         block = -(-kept.size // MOST_POINTS)
         blocks = kept[: kept.size // block * block].reshape(-1, block)
         self.lag, self.tension = lag[blocks].mean(axis=1), drop.tension[blocks].mean(axis=1)
@@ -103,20 +104,30 @@ class Transient:
         if warm := self._from(known):
             return warm
         share = self.steady / self.peak
-        starts = [{"onset": 0.0, "slope": 0.0, "omega": 0.0, "drag": log(share)}]
-        if share > 0.3:  # so much drag that the pulse is no sine: try a range of it
-            early = max(self.lag[np.argmax(self.tension > 0.3 * self.peak)], 0.01 * self.rise)
-            slope = log(0.32 * self.rise / early / (pi / 2))
-            starts += [
-                {"onset": 0.0, "slope": slope, "omega": slope + drag - log(share), "drag": drag}
-                for drag in np.log([0.3, 0.45, 0.7, 1, 1.4, 2, 3, 5]).tolist()
-            ]
-        misses = [np.std(self._snap(p).tension(self.lag) - self.tension) for p in starts]
-        return self._search(starts[np.argmin(misses)])
+        start = {"onset": 0.0, "slope": 0.0, "omega": 0.0, "drag": log(share)}
+        if share < 0.3:
+            return self._search(start)
+        # So much drag that the pulse is no sine, and the misfit has more than one valley.
+        drags = (0.3, 0.45, 0.7) if self.drop.peaked else (0.8, 1.5, 3, 7)
+        return self._best([start] * self.drop.peaked + [self._start(drag) for drag in drags])
+
+    def _best(self, starts: list[Parameters]) -> Solution:
+        return min(map(self._search, starts), key=lambda solution: solution.misfit)
+
+    def _start(self, drag: float) -> Parameters:
+        """The parameters with this drag that give the measured steady tension and rise time."""
+        omega = log(Snap(1, 1, drag).peak()[1] / (pi / 2))
+        slope = omega + log(self.steady / self.peak / drag)
+        return {"onset": 0.0, "slope": slope, "omega": omega, "drag": log(drag)}
 
     def growing(self, constant: Solution, known: Solution | None) -> Solution:
         """The same with the added mass M (1 - exp(-t/tau))."""
-        return self._from(known) or self._search(constant.parameters | {"growth": log(0.3)})
+        if warm := self._from(known):
+            return warm
+        p = constant.parameters
+        quick = p | {"growth": log(0.3)}
+        slow = p | {"growth": log(5), "omega": p["omega"] - 0.8, "drag": p["drag"] - 0.8}
+        return self._best([quick, slow] if self.drop.peaked else [quick])
 
     def damped(self, constant: Solution, known: Solution | None) -> Solution:
         """A constant added mass on a line that loses energy, which can look like growth."""
@@ -187,3 +198,13 @@ class Transient:
             covariance * variance * lag.size / independent,
             independent,
         )
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The three models of one drop."""
+
+    transient: Transient
+    sine: tuple[float, float, float]
+    constant: Solution
+    growing: Solution

@@ -5,7 +5,7 @@ from math import isfinite
 
 import numpy as np
 
-from reduction.experiments.snap_drops import Record
+from reduction.experiments.snap_record import Record
 from reduction.experiments.snap_settings import SnapSettings
 from reduction.findings import Findings, plain
 from reduction.signals.signal import Signal
@@ -13,6 +13,14 @@ from reduction.signals.signal import Signal
 FEWEST_ON_RISE = 4
 MOST_SPREAD = 0.25  # of an event from the median one
 MOST_HANDLING = 0.6  # of the median peak
+MOST_STEP = 0.03  # of the steady tension, between readings that no noise blurs
+_UNSEEN = {
+    "cut": "The record ends before the tension of {} has passed a peak, so it is left out. Record "
+    "for longer, or check end=.",
+    "early": "The record begins after the peak of {}, so that peak is left out. Start the logger "
+    "sooner, or check start=.",
+    "gap": "Samples are missing at the peak of {}, so that peak is left out. Check the logger.",
+}
 
 
 def flag_record(findings: Findings, record: Record, signal: Signal, settings: SnapSettings) -> None:
@@ -33,6 +41,7 @@ def flag_record(findings: Findings, record: Record, signal: Signal, settings: Sn
     _flag_rise(findings, signal, settings)
     if not record.waves:
         _flag_repeats(findings, record, settings)
+        _flag_resolution(findings, record, signal)
     elif settings.flow_speed and settings.loading == "auto":
         findings.flag(
             "not_settled",
@@ -56,12 +65,9 @@ def _flag_peaks(findings: Findings, record: Record) -> None:
             f"The peak of {which} is clipped, at {limit:.4g} N, and left out; the mean of any "
             "lower peaks that remain is too low. Repeat the run with a wider range.",
         )
-    if which := _which(drop.fault == "cut" for drop in record.drops):
-        findings.flag(
-            "peak_cut_off",
-            f"The record ends before the tension of {which} has passed a peak, so it is left out. "
-            "Record for longer, or check end=.",
-        )
+    for fault, message in _UNSEEN.items():
+        if which := _which(drop.fault == fault for drop in record.drops):
+            findings.flag("peak_cut_off", message.format(which))
 
 
 def _flag_rise(findings: Findings, signal: Signal, settings: SnapSettings) -> None:
@@ -78,6 +84,18 @@ def _flag_rise(findings: Findings, signal: Signal, settings: SnapSettings) -> No
             "filtered_peak",
             f"lowpass={settings.lowpass:g} is under 1/rise_time, {1 / rise:.3g} Hz, and reshapes "
             "the snap. Raise it, or leave it out: the peak is fitted through the noise.",
+        )
+
+
+def _flag_resolution(findings: Findings, record: Record, signal: Signal) -> None:
+    """A mean sees between the logger's steps only where noise carries the reading across them."""
+    step = np.diff(np.unique(signal.finite().unfiltered)).min()
+    steady = plain(findings.scalars["T_steady"])
+    if step > MOST_STEP * steady and np.median([d.unrest for d in record.drops]) < 0.3 * step:
+        findings.flag(
+            "coarse_readings",
+            f"The readings come in steps of {step:.3g} N, {step / steady:.0%} of the steady "
+            f"tension (limit {MOST_STEP:.0%}), which may be out by a step. Use a narrower range.",
         )
 
 

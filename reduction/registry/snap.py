@@ -16,6 +16,7 @@ QUANTITIES = {
     "flow_speed": Quantity("U", "m/s", "speed of the flow"),
     "apparent_stiffness": Quantity("T'(0)/U", "N/m", "stiffness from the tension's first slope"),
     "plate_size": Quantity(r"\sqrt{A}", "m", "square root of the plate's area"),
+    "moving_mass": Quantity("m + M", "kg", "the body's own and its added mass"),
     "added_mass_ratio": Quantity("M/M_0", "1", "added mass over Meyerhoff's"),
     "added_mass_inf": Quantity(r"M_\infty", "kg", "final value of a growing added mass"),
     "growth_time": Quantity(r"\tau", "s", "time constant of a growing added mass"),

@@ -72,12 +72,25 @@ def taut_stretch(values: Array, rise: float, noise: float) -> slice:
     return longest(smoothed(values, width) > floor)
 
 
-def steady_window(values: Array, rise: float, noise: float) -> slice | None:
-    """Where one taut stretch has settled, clear of its ringing and of however it ends."""
-    width = min(max(4 * rise, values.size / 25), values.size / 10)
-    least = max(12, 2 * rise)
-    if values.size < 2 * least:
+def steady_window(values: Array, rise: float, noise: float, *, whole: bool) -> slice | None:
+    """Where one taut stretch has settled, clear of its ringing and of however it ends.
+
+    A `whole` stretch holds its event from the onset.
+    """
+    size, least = values.size, max(12, 2 * rise)
+    width = min(max(4 * rise, size / 25), size / 10)
+    window = _level_stretch(values, width, least, noise) if size >= 2 * least else None
+    if window or not whole or not max(100, 3 * rise) < size < 60 * rise:
+        return window
+    # A slow snap leaves little of the stretch. Less smoothing will do, if no ringing is left.
+    if not (window := _level_stretch(values, size / 40, size / 5, noise)):
         return None
+    level, smooth = values[window].mean(), smoothed(values, rise / 4)
+    no_peak = smooth.max() < 1.1 * level + 3 * noise
+    return window if no_peak or smooth[window].std() < MOST_CREEP * level else None
+
+
+def _level_stretch(values: Array, width: float, least: float, noise: float) -> slice | None:
     smooth = smoothed(smoothed(values, width), width)
     finest = max(0.8 * noise / sqrt(width), 5e-4 * abs(float(np.median(smooth))))
     level, scatter, _ = dwell(smooth, finest)

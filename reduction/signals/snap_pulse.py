@@ -41,7 +41,7 @@ def crest(time: Array, values: Array, top: slice, noise: float) -> tuple[Estimat
     )
     return (
         Estimate.of(time[first] + half * (at + 1), half * u_slope / max(bend, u_slope, 1e-300)),
-        Estimate.of(np.polyval(curve, at), u_height),
+        Estimate.of(float(np.polyval(curve, at)), u_height),
     )
 
 

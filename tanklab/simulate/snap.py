@@ -130,12 +130,12 @@ def drop_in_air(
 ) -> pd.DataFrame:
     """A weight that falls on to a lightly damped line, bounces, hangs and is lifted again."""
     rate, step, cycle = 800, 1 / 16000, 2.4
-    damping, tension = 0.02 * sqrt(stiffness * mass), []
+    damping, tension = 0.004 * sqrt(stiffness * mass), []
     x, v = -height, 0.0
     for _ in range(round(cycle / step)):
         tension.append(stiffness * max(x, 0))
         v += step * (
-            G - (tension[-1] + (1 + 9 * (len(tension) > 3000)) * damping * v * (x > 0)) / mass
+            G - (tension[-1] + (1 + 49 * (len(tension) > 3000)) * damping * v * (x > 0)) / mass
         )
         x += step * v
     lag = np.arange(len(tension)) * step

@@ -1,24 +1,22 @@
-"""From a tension record to its measured events."""
+"""What is measured on one event of a snap test."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import hypot, nan, sqrt
+from math import hypot, isfinite, nan, sqrt
 
 import numpy as np
 
 from reduction.arrays import Array
-from reduction.errors import ReductionError
-from reduction.experiments.snap_settings import SnapSettings
 from reduction.physics.snap import ARRIVED
-from reduction.signals import snap_events, snap_pulse
-from reduction.signals.quality import clipped_samples, spike_samples, stretches
-from reduction.signals.signal import Signal
-from reduction.signals.snap_events import Event, Trace
+from reduction.signals import snap_pulse
+from reduction.signals.quality import clipped_samples
+from reduction.signals.snap_events import Event
 from reduction.signals.snap_levels import smoothed, tapered_mean
 from reduction.signals.snap_pulse import UNKNOWN
+from reduction.signals.snap_slack import Trace
 from reduction.uncertainty import Estimate, Part
 
-RESOLVED = 6  # samples on the rise, from which a spike cannot be a snap
-FLAT_TOP = 0.42  # time above 97 % of the peak over that above half of it; a half sine has 0.23
+FLAT_TOP = 0.38  # time above 95 % of the peak over that above half of it; a half sine has 0.30
 
 
 @dataclass(frozen=True)
@@ -42,74 +40,21 @@ class Drop:
     duration: float = nan
     impulse: float = nan
     ringing: float = nan
-    fault: str = ""  # "clipped" or "cut", if the peak was not seen
+    fault: str = ""  # why the peak was not seen: "clipped", "gap", "early" or "cut"
 
 
-@dataclass(frozen=True)
-class Record:
-    """The zeroed record, its events, and the pulls on the line that were taken for handling."""
-
-    time: Array
-    tension: Array
-    drops: list[Drop]
-    handling: list[tuple[float, float]]
-    waves: bool
-    inverted: bool
-    zeroed: bool
-    spikes: int
+def pooled(values: Sequence[Estimate]) -> Estimate:
+    """The mean of the repeats with their scatter; a single value keeps its own uncertainty."""
+    known = [value for value in values if isfinite(value.value)]
+    if len(known) == 1:
+        return known[0].at(known[0].value)
+    return Estimate.from_repeats([value.value for value in known])
 
 
-def read_record(signal: Signal, settings: SnapSettings) -> Record:
-    """Zero the record on its slack line, and find and measure its events."""
-    signal, trace, spikes = _without_spikes(signal.finite())
-    pulls = snap_events.find_drops(trace, settings.threshold, lossless=bool(settings.drop_height))
-    if not pulls:
-        raise ReductionError(
-            f"no event: the tension, at most {trace.smooth.max():.3g} N, never rises from slack "
-            "through the threshold; check threshold=, start= and end="
-        )
-    may_be_waves = settings.loading == "auto" and not settings.drop_height
-    waves = settings.loading == "waves" or (may_be_waves and snap_events.are_waves(trace, pulls))
-    if waves:
-        events, handling = snap_events.find_wave_snaps(trace, settings.threshold), []
-    else:
-        events, handling = snap_events.without_handling(trace, pulls)
-    slack = snap_events.slack_levels(trace, events)
-    where, level, u = slack.T if slack.size else ([0], [-trace.zero], [0])
-    index = np.arange(signal.time.size)
-    zero = np.interp(index, where, level)
-    tension = trace.values - zero
-    clipped = clipped_samples(trace.sign * signal.unfiltered, "top")
-    drops = []
-    for event in events:
-        middle = (event.start + event.end) // 2
-        reading = trace.sign * (trace.zero + zero[middle])
-        at_rest = Estimate.of(reading, np.interp(middle, where, u), source="zero")
-        drops.append(_measure(signal.time, tension, event, trace, at_rest, clipped))
-    if not slack.size and not any(drop.peaked or drop.steady.value > 0 for drop in drops):
-        raise ReductionError("no event: the tension only drifts, with no slack line and no peak")
-    knocks = [(float(signal.time[e.start]), e.height) for e in handling]
-    return Record(
-        signal.time, tension, drops, knocks, waves, trace.sign < 0, bool(slack.size), spikes
-    )
-
-
-def _without_spikes(signal: Signal) -> tuple[Signal, Trace, int]:
-    """Spikes are left out only where the snaps are too well sampled to be taken for them."""
-    spikes = spike_samples(signal.values, 0.02 * np.ptp(np.quantile(signal.values, [0.01, 0.99])))
-    for first, last in zip(*stretches(spikes), strict=True):
-        spikes[first:last] = last - first <= 2
-    if spikes.any():
-        clean = signal.take(~spikes)
-        trace = snap_events.orient(clean.values)
-        if trace.rise >= RESOLVED:
-            return clean, trace, int(spikes.sum())
-    return signal, snap_events.orient(signal.values), 0
-
-
-def _measure(
-    time: Array, tension: Array, event: Event, trace: Trace, zero: Estimate, clipped: Array
+def measure(
+    time: Array, tension: Array, raw: Array, event: Event, trace: Trace, zero: Estimate
 ) -> Drop:
+    """One event of the zeroed `tension`. Clipping is sought in the `raw`, unfiltered readings."""
     first = max(0, event.start - int(trace.rise) - 2)
     own = slice(first, event.end + int(trace.rise) + 2)
     t, y, smooth = time[own], tension[own], smoothed(tension[own], trace.rise / 4)
@@ -138,15 +83,14 @@ def _measure(
     rise = Estimate.of(when.value - onset.value, hypot(when.u, onset.u))
     peak, steady = (_with_zero(level, zero) for level in (peak, steady))
     drop = Drop(t, y, onset.value, peak, rise, steady, window, zero, unrest, bool(peaked))
-    if clipped[own][pulse].any() and (peaked or trace.noise > 1e-6 * base):
+    at_limit = trace.clipped and raw[own][pulse].max() == raw.max()
+    if at_limit or (peaked and clipped_samples(raw[own], "top").any()):
         return replace(drop, fault="clipped", steady=steady if peaked else UNKNOWN)
     if not peaked:
         return drop
     if smooth[top:].min() > smooth[top] - 0.2 * over:
         return replace(drop, fault="cut")
-    widths = [_around(y - base > share * (peak.value - base), top) for share in (0.97, 0.5)]
-    upper, lower = (width.stop - width.start for width in widths)
-    if over > base > 0 and upper - 1 > FLAT_TOP * lower:
+    if over > base > 0 and _is_flat((y - base) / (peak.value - base), top, trace.noise / over):
         return replace(drop, fault="clipped")
     drop = _with_pulse(drop, top, base if event.steady else 2 * trace.noise)
     if not event.steady:
@@ -169,6 +113,21 @@ def _around(mask: Array, index: int) -> slice:
         int(before[-1]) + 1 if before.size else 0,
         index + 1 + int(after[0]) if after.size else mask.size,
     )
+
+
+def _is_flat(pulse: Array, top: int, noise: float) -> bool:
+    """Whether a pulse of height 1 is blunter than a snap: clipped, with noise added afterwards."""
+    upper, lower = (_width(pulse, top, level) for level in (0.95, 0.5))
+    return lower > 5 and upper > (FLAT_TOP + 5 * noise) * lower
+
+
+def _width(values: Array, top: int, level: float) -> float:
+    """The samples, with their fractions, for which the values stay over `level` around `top`."""
+    over = _around(values > level, top)
+    if values[top] <= level or over.start == 0 or over.stop == values.size:
+        return nan
+    inner, outer = values[[over.start, over.stop - 1]], values[[over.start - 1, over.stop]]
+    return over.stop - 1 - over.start + float(np.sum((inner - level) / (inner - outer)))
 
 
 def _flank(values: Array, smooth: Array, top: int, peak: float, noise: float) -> slice:
