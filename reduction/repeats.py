@@ -46,7 +46,7 @@ def pool(repeats: Sequence[Estimate]) -> tuple[Estimate, float]:
 
 
 def _random_part(repeats: Sequence[Estimate], spread: float) -> Part:
-    """The larger of s and the runs' own scatter, over sqrt(n), with the wider of their intervals."""
+    """The larger of s and the runs' own scatter over sqrt(n), and the wider of their intervals."""
     from scipy.special import stdtridf
 
     count, own = len(repeats), _scatter(repeats)

@@ -61,7 +61,7 @@ def file_bytes(variables: Mapping[str, Stored], attrs: Mapping[str, Any]) -> byt
     buffer = io.BytesIO(image)
     with h5py.File(buffer, "r+", libver=("v108", "v108")) as file:
         _write_arrays(file.id, {n: v for n, v in variables.items() if n not in scalars})
-        file.attrs.update(_storable({"format_version": FORMAT_VERSION, **attrs}))
+        _write_attributes(file["/"].id, _storable({"format_version": FORMAT_VERSION, **attrs}))
     return buffer.getvalue()
 
 
@@ -101,13 +101,17 @@ def _write(file: Any, name: str, variable: Stored) -> Any:
     kind, space = h5t.py_create(values.dtype, logical=True), h5s.create_simple(values.shape)
     node = h5d.create(file, name.encode(), kind, space, _UNTIMED)
     node.write(h5s.ALL, h5s.ALL, np.asarray(values, order="C"))
+    _write_attributes(node, attrs)
+    return node
+
+
+def _write_attributes(node: Any, attrs: Mapping[str, Any]) -> None:
     for key, value in attrs.items():
         if isinstance(value, str):
             attribute = h5a.create(node, key.encode(), _STORED_TEXT, h5s.create(h5s.SCALAR))
             attribute.write(np.array(value, _TEXT), _PYTHON_TEXT)
         else:
-            h5py.Dataset(node).attrs[key] = value
-    return node
+            h5py.HLObject(node).attrs[key] = value
 
 
 def _text(text: str) -> str:
@@ -117,7 +121,8 @@ def _text(text: str) -> str:
 
 def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     """Text and numbers as they are, and the rest as JSON text, named in `json_attributes`."""
-    stored, encoded = {}, []
+    stored: dict[str, Any] = {}
+    encoded = []
     for key, value in attrs.items():
         if isinstance(value, str):
             stored[str(key)] = _text(value)

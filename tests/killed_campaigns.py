@@ -20,9 +20,9 @@ def die_at(step, output):
 
     def hook(event, args):
         writes = event == "open" and args[2] & (os.O_WRONLY | os.O_RDWR)
-        if (writes or event in ("os.rename", "os.remove")) and str(args[0]).startswith(output):
-            if (event != "os.remove" or Path(args[0]).exists()) and next(steps) == step:
-                os.kill(os.getpid(), signal.SIGKILL)
+        moves = event in ("os.rename", "os.remove") and Path(args[0]).exists()
+        if (writes or moves) and str(args[0]).startswith(output) and next(steps) == step:
+            os.kill(os.getpid(), signal.SIGKILL)
 
     sys.addaudithook(hook)
 

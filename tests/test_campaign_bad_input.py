@@ -20,6 +20,7 @@ BAD_CAMPAIGNS = [
     ("breadth", "bredth", "did you mean 'breadth'"),
     ('"500 mm"', "500 mm", "go in plain quotes"),
     ('"500 mm"', "“500 mm”", "go in plain quotes"),
+    ("mass =", "mass\u3000=", "full-width blank"),
     ('"500 mm"', '"5 kg"', "breadth=5 kg"),
     ('"500 mm"', "-0.5", "greater than 0"),
     ('"500 mm"', "nan", "not a number"),
@@ -94,7 +95,7 @@ def test_the_output_replaces_nothing_of_the_user_s(tmp_path, refusal):
 
 
 def test_a_label_that_may_mean_a_setting_is_remarked_on(tmp_path):
-    campaign(tmp_path, 1, log="file,water density,model,operator\nr1.csv,1025,3,Aoki\n")
+    campaign(tmp_path, 1, log="file,water density,model,time\nr1.csv,1025,3,9:30\n")
     (problem,) = tanklab.run(tmp_path, report=False).problems
     assert "'water density' is only a label. If it means 'rho'" in problem
 

@@ -18,6 +18,7 @@ _OWN = ("file", "run", "kind", "exclude")
 _EVERYDAY = {"model", "modes", "date", "note", "notes", "name", "test", "case", "series", "repeat"}
 _SPOKEN = {"density": "rho", "viscosity": "nu", "gravity": "g", "skip": "exclude"}
 _NUMBER = re.compile(r"[-+]?\.?\d[\d.,eE+-]*\s*[^\d:]{0,8}\d?")
+_CLOCK = re.compile(r"\d:\d\d")
 
 
 class Setting(NamedTuple):
@@ -44,10 +45,11 @@ def sort_columns(
     """Sort the columns of a run log whose runs are of these kinds."""
     models = [get_kind(kind).settings for kind in sorted(kinds)]
     known = {key: model for model in models for key in model.known_keys()}
-    columns, seen = Columns(), {}
+    columns = Columns()
+    seen: dict[str, str] = {}
     for header, column in cells.items():
         name, unit = split_header(header)
-        if header in labels or name in labels:
+        if header in labels or name in labels or _is_time_of_day(name, column):
             columns.labels.append(header)
             continue
         if name.casefold() in _OWN:
@@ -69,6 +71,12 @@ def sort_columns(
     if absent := [n for n in labels if n not in {*cells, *(split_header(h)[0] for h in cells)}]:
         raise SettingsError(f"labels = names no column '{absent[0]}'; {suggest(absent[0], cells)}")
     return columns
+
+
+def _is_time_of_day(name: str, column: Sequence[str]) -> bool:
+    """The setting `time` names a channel, but a log's column of that name mostly says when."""
+    filled = [cell for cell in column if cell]
+    return name.casefold() == "time" and bool(filled) and all(map(_CLOCK.search, filled))
 
 
 def _setting(header: str, key: str, unit: str, model: Any) -> Setting:

@@ -34,7 +34,7 @@ def _on_all_cores(tasks: Sequence[Task]) -> Answers:
 
 
 def _here_while_quick(tasks: Sequence[Task]) -> Answers:
-    """A small file can be slow to reduce, so the runs are timed, but for the first and its imports."""
+    """A small file can be slow to reduce, so the runs after the first, which imports, are timed."""
     done, start = 0, 0.0
     with closing(spread(reduce_run, tasks, 1)) as answers:
         for done, answer in enumerate(answers, 1):

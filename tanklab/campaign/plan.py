@@ -140,6 +140,8 @@ def _parse_toml(text: str) -> dict[str, Any]:
         line = text.split("\n")[int(place) - 1].strip() if place.isdigit() else ""
         if "\\" in line:
             advice = "; write a path with / between its folders"
+        elif "\xa0" in line or "\u3000" in line:
+            advice = "; it has a no-break or full-width blank, so type its blanks again"
         else:
             advice = '; text, and a number with a unit, go in plain quotes: "500 mm"'
         shown = f" in `{line[:80]}`{advice * ('=' in line and 'overwrite' not in str(error))}"

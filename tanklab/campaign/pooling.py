@@ -20,19 +20,23 @@ from tanklab.campaign.table import HEAD
 from tanklab.campaign.tasks import Record
 from tanklab.report import kind_module
 
+Group = Mapping[str, list[Any]]  # the table's columns, for the runs of one condition
+
 
 def pool_repeats(
     table: pd.DataFrame, records: Mapping[str, Record], repeats: Repeats
 ) -> tuple[pd.DataFrame | None, dict[str, list[Flag]]]:
     """A row for each condition that was repeated, and the flags of the runs that stand out."""
-    table = table[table["run"].isin(list(records))]
+    table = table[table["run"].isin(list(records))].reset_index(drop=True)
     if table.empty:
         return None, {}
     measured = {name for r in {r.units for r in records.values()} for name in json.loads(r)}
     by = [_find_column(name, table) for name in split_list(repeats.by)]
     tolerances = {name: repeats.tolerance * (name in measured) for name in by}
     rows, flags = [], defaultdict(list)
-    for group in sorted(_conditions(table, tolerances), key=lambda group: group.index[0]):
+    columns = {name: column.to_numpy() for name, column in table.items()}
+    for members in _conditions(table, tolerances):
+        group = {name: column[members].tolist() for name, column in columns.items()}
         estimates = _estimates([records[run] for run in group["run"]])
         rows.append(_pooled_row(group, estimates, measured))
         for run, flag in _outlying(group, estimates):
@@ -47,9 +51,9 @@ def _find_column(name: str, table: pd.DataFrame) -> str:
     return headers[name]
 
 
-def _conditions(table: pd.DataFrame, tolerances: Mapping[str, float]) -> list[pd.DataFrame]:
-    """The groups of two or more runs that agree in kind and in each of these columns."""
-    groups = [group for _, group in table.groupby("kind")]
+def _conditions(table: pd.DataFrame, tolerances: Mapping[str, float]) -> list[list[int]]:
+    """The rows of each two or more runs that agree in kind and in each of these columns."""
+    groups = [group for _, group in table[list(tolerances)].groupby(table["kind"])]
     for name, tolerance in sorted(tolerances.items(), key=lambda item: item[1]):
         groups = [
             part
@@ -57,7 +61,7 @@ def _conditions(table: pd.DataFrame, tolerances: Mapping[str, float]) -> list[pd
             for label, part in group.groupby(_near(group[name], tolerance))
             if len(part) > 1 and label != ""
         ]
-    return groups
+    return sorted(list(group.index) for group in groups)
 
 
 def _near(column: pd.Series, tolerance: float) -> pd.Series:
@@ -93,29 +97,28 @@ def _unwrapped(phases: Sequence[Estimate]) -> list[Estimate]:
 
 
 def _pooled_row(
-    group: pd.DataFrame, estimates: Mapping[str, list[Estimate]], measured: set[str]
+    group: Group, estimates: Mapping[str, list[Estimate]], measured: set[str]
 ) -> dict[str, Any]:
-    row = {"kind": group["kind"].iloc[0], "repeats": len(group), "runs": ", ".join(group["run"])}
-    for name in group.columns.difference([*HEAD, "sha256", *row], sort=False):
+    row = {"kind": group["kind"][0], "repeats": len(group["run"]), "runs": ", ".join(group["run"])}
+    for name, cells in group.items():
+        if name in row or name in (*HEAD, "sha256"):
+            continue
+        known = [cell for cell in cells if cell == cell]
         if name in estimates:
             mean, spread = pool(estimates[name])
             numbers = (mean.value, mean.u, *mean.interval, spread)
             ends = ("", "_u", "_lo", "_hi", "_repeatability")
             row |= {name + end: number for end, number in zip(ends, numbers, strict=True)}
-        elif name in row or group[name].isna().all():
-            continue
-        elif name in measured:
-            row[name] = group[name].mean()
-        elif group[name].nunique(dropna=False) == 1:
-            row[name] = group[name].iloc[0]
+        elif known and name in measured:
+            row[name] = sum(known) / len(known)
+        elif known == cells and len(set(cells)) == 1:
+            row[name] = cells[0]
     return row
 
 
-def _outlying(
-    group: pd.DataFrame, estimates: Mapping[str, list[Estimate]]
-) -> Iterator[tuple[str, Flag]]:
+def _outlying(group: Group, estimates: Mapping[str, list[Estimate]]) -> Iterator[tuple[str, Flag]]:
     """Judge the headline results, but not phases, whose zero may be the start of the record."""
-    headline = kind_module(group["kind"].iloc[0]).HEADLINE
+    headline = kind_module(group["kind"][0]).HEADLINE
     names = [name for name in headline if name in estimates and not name.startswith("phase")]
     for name in names:
         if found := outlier(estimates[name], tests=len(names)):
@@ -124,4 +127,4 @@ def _outlying(
                 f"{found.others:.4g} (limit ±{found.limit:.2g}). It is still in their mean: look "
                 "at the run, and exclude it if it went wrong."
             )
-            yield group["run"].iloc[found.index], Flag("outlying_repeat", message)
+            yield group["run"][found.index], Flag("outlying_repeat", message)

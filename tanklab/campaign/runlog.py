@@ -14,7 +14,7 @@ from tanklab.campaign.columns import Columns, sort_columns
 from tanklab.campaign.layout import REPORT, TABLES
 
 _WILD = re.compile(r"[*?\[]")
-_NOT_EXCLUDED = {"", "-", "0", "0.0", "n", "no", "false"}
+_NOT_EXCLUDED = {"", "-", "0", "0.0", "n", "no", "false", "none", "n/a", "nan"}
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _row(record: Mapping[str, str], columns: Columns, kind: str, number: int) ->
         kind,
         "" if exclude.casefold() in _NOT_EXCLUDED else exclude,
         settings,
-        {header: record[header] for header in columns.labels},
+        {header: unicodedata.normalize("NFC", record[header]) for header in columns.labels},
         columns.doubts,
     )
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from reduction.errors import SettingsError, suggest
@@ -73,7 +74,7 @@ def _check_ids(rows: Sequence[Row]) -> None:
 
 def _shared_keys(settings: Mapping[str, Any], kinds: set[str]) -> dict[str, dict[str, Any]]:
     """kind -> the keys of all its runs. Each kind takes those of [settings] that it knows."""
-    known = {kind: get_kind(kind).settings.known_keys() for kind in sorted(kinds)}
+    known = {kind: _known_keys(kind) for kind in sorted(kinds)}
     every = [key for keys in known.values() for key in keys]
     for key, value in settings.items():
         if not isinstance(value, dict):
@@ -91,6 +92,11 @@ def _shared_keys(settings: Mapping[str, Any], kinds: set[str]) -> dict[str, dict
     }
 
 
+@cache
+def _known_keys(kind: str) -> list[str]:
+    return get_kind(kind).settings.known_keys()
+
+
 def _check_known(table: str, key: str, known: Sequence[str]) -> None:
     if known and key not in known:
         raise SettingsError(f"{table}: unknown setting '{key}'; {suggest(key, known)}")
@@ -103,7 +109,7 @@ def _run(row: Row, shared: Mapping[str, Any]) -> Run:
         return Run(row, error=f"the run log names no {'kind' if row.file else 'file'} for this run")
     try:
         model = get_kind(row.kind).settings
-        known = model.known_keys()
+        known = _known_keys(row.kind)
         keys = {**shared, **{key: cell for key, cell in row.settings.items() if key in known}}
         parsed = model.parse(keys)
         if paths := _with_slashes(keys, parsed.files()):

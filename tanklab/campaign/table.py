@@ -123,7 +123,8 @@ def full_scale_table(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The runs' labels and results at full size, and what could not be scaled."""
     done = {index: run for index, run in enumerate(runs) if run.id in records}
-    results, lost = quantities({i: records[run.id] for i, run in done.items()}), {}
+    results = quantities({index: records[run.id] for index, run in done.items()})
+    lost: dict[str, None] = {}
     laws = {index: keys.law(run.numbers["rho"]) for index, run in done.items()}
     alike = defaultdict(list)
     for index, run in done.items():
