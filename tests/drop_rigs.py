@@ -1,5 +1,7 @@
 """Simulated drop records that share no code with tanklab, and the truth behind them."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -39,7 +41,7 @@ def truth(shape, peak, width, onset):
 
 def gauge(rng, shape="haversine", *, peak=1e5, width=3e-3, rate=2e4, onset=0.2, **faults):
     """One gauge, `p`. Faults are relative to the peak; `gap` is the wait for the second blow."""
-    f = dict(noise=0.003, offset=0, drift=0, hum=0, second=0, gap=0.2, step=0, after=0.4) | faults
+    f = defaultdict(float, {"noise": 0.003, "gap": 0.2, "after": 0.4} | faults)
     time = np.arange(0, onset + f["after"], 1 / rate)
     x = (time - onset) / width
     y = SHAPES[shape](x) + f["second"] * SHAPES[shape]((x - f["gap"] / width) / 1.5)
@@ -75,7 +77,7 @@ def accelerometer(rng, height, shape="haversine", *, width=4e-3, rate=1e4, **fau
 
     It reads `rest` before the release, and `sign` says which way is up.
     """
-    f = dict(noise=0.3, rest=G, sign=1, friction=0, second=0, release=0.2, rattle=0) | faults
+    f = defaultdict(float, {"noise": 0.3, "rest": G, "sign": 1, "release": 0.2} | faults)
     falling = G * (1 - f["friction"])
     onset = f["release"] + np.sqrt(2 * height / falling)
     velocity = np.sqrt(2 * height * falling)
@@ -100,15 +102,15 @@ def air_cushion(breadth, mass, velocity, *, air=0.004, rate=5e4):
 
     added, atmosphere = np.pi / 8 * 1000 * breadth**2, 101325
     reduced = mass * added / (mass + added)
-    leak = 0.6 * np.sqrt(air * breadth / (1.4 * atmosphere * reduced))
+    leak = 0.12 * np.sqrt(air * breadth / (1.4 * atmosphere * reduced))
 
     def pressure(gap, held):
-        return atmosphere * ((held / gap) ** 1.4 - 1)
+        return atmosphere * (abs(held / gap) ** 1.4 - 1)
 
     def slopes(_, state):
         gap, closing, held = state
         p = pressure(gap, held)
-        return -closing, -p * breadth / reduced, -leak * p * held / air * 0.2
+        return -closing, -p * breadth / reduced, -leak * p * held / air
 
     time = np.arange(0, 0.25, 1 / rate)
     solved = solve_ivp(slopes, (0, 0.2), [air, velocity, air], dense_output=True, rtol=1e-8)

@@ -140,7 +140,7 @@ def _filter_flags(pulse: Pulse, settings: DropSettings) -> Iterator[Flag]:
         yield Flag(
             "filtered_peak",
             f"'{name}' rises in {rise:.3g} s, about as fast as lowpass={settings.lowpass:g} "
-            f"allows, so the filter shapes its peak. Raise it to {1.5 / rise:.2g} Hz or more.",
+            f"allows, so the filter shapes its peak. Raise it to {1.5 / rise:.0f} Hz or more.",
         )
     if settings.highpass and settings.highpass * width > 0.005:
         yield Flag(

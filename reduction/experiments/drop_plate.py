@@ -15,6 +15,7 @@ from reduction.uncertainty import Estimate, Part
 
 MOST_MOMENTUM_FACTOR = 3
 MOST_VELOCITY_GAP = 0.1
+MOST_FALL_ERROR = 0.03
 
 
 def impact_velocity(
@@ -30,6 +31,8 @@ def impact_velocity(
         known["impact_velocity="] = Estimate(settings.impact_velocity)
     if fall and blow:
         known["the free fall"] = _fall_velocity(findings, signals["acceleration"][0], fall, blow)
+        if not settings.impact_velocity:
+            _flag_fall(findings, fall, blow, settings.g)
     if settings.drop_height:
         known["drop_height="] = Estimate(sqrt(2 * settings.g * settings.drop_height))
     if not known:
@@ -63,6 +66,28 @@ def _fall_velocity(findings: Findings, signal: Signal, fall: Fall, blow: Pulse) 
     findings.add(fall_time=velocity / rate)
     timing = rate * np.hypot(signal.step / sqrt(12), blow.onset.u)
     return Estimate.of(velocity, np.hypot(u, timing))
+
+
+def _flag_fall(findings: Findings, fall: Fall, blow: Pulse, g: float) -> None:
+    """A fall faster than gravity shows a wrong gain, and one that fades an AC-coupled sensor."""
+    rate = fall.sign * (fall.rest.mean() - blow.zero)
+    y, quiet = blow.signal.values, blow.signal.values[blow.quiet]
+    early = y[: blow.span.start // 3 + 1]
+    chance = 4 * quiet.std() / sqrt(min(early.size, quiet.size, fall.rest.size) / 2)
+    limit = MOST_FALL_ERROR * g + chance
+    if rate - g > limit:
+        seen = f"falls at {rate / g:.3g} g (limit {1 + limit / g:.3g} g). Check its gain"
+    elif abs(early.mean()) > limit:
+        seen = (
+            f"changes by {abs(early.mean()) / g:.2g} g during the fall (limit {limit / g:.2g} g). "
+            "Check that it responds to a steady acceleration"
+        )
+    else:
+        return
+    findings.flag(
+        "doubtful_fall",
+        f"V0 is the integral of '{blow.signal.name}', which {seen}, or give impact_velocity=.",
+    )
 
 
 def add_plate(

@@ -79,7 +79,7 @@ def find_entry(signal: Signal, *, weighs: bool, sign: int = 0) -> Blow | None:
         rattle = blow.height < 0.3 * largest and abs(own.sum()) < 0.15 * abs(own).sum()
         if not (step or rattle or blow.sign == -sign):
             return blow
-        begin = blow.peak + min(hold, (step or larger) // 3 or hold)
+        begin = blow.first + step // 3 if step else blow.peak + min(hold, larger // 3 or hold)
     return None
 
 

@@ -44,8 +44,8 @@ class Pulse:
         return self.signal.time[self.span][0], self.signal.time[self.span][-1]
 
 
-def measure_pulse(signal: Signal, blow: Blow) -> Pulse:
-    """Zero the signal ahead of a blow, and measure it."""
+def measure_pulse(signal: Signal, blow: Blow) -> Pulse | None:
+    """Zero the signal ahead of a blow, and measure it, if it then stands above zero."""
     time, y = signal.time, blow.sign * signal.values
     rough = y - y[blow.peak] + blow.height
     rising, falling = _edges(rough, blow.peak, blow.height / 2)
@@ -55,7 +55,8 @@ def measure_pulse(signal: Signal, blow: Blow) -> Pulse:
     y -= _hum(time, y, quiet)
     noise = max(float(y[quiet].std()), 1e-9 * blow.height)
     top = rising + int(np.argmax(y[rising : falling + 1]))
-    crest = find_crest(time, y, top, noise)
+    if y[top] <= noise or (crest := find_crest(time, y, top, noise)).height <= 0:
+        return None
     smooth = running_mean(y, (top - rising) * min(4 * noise / crest.height, 0.5))
     first, last = _edges(smooth, top, crest.height / 2)
     span, tail = _span(y, quiet.stop, first, top, last)
@@ -176,7 +177,7 @@ def _slow_noise(quiet: Array, samples: int) -> float:
 
 
 def _drift(time: Array, quiet: Array, until: float) -> float:
-    """The error of the zero by a later time, if the quiet stretch's slope goes on or if it stops."""
+    """The error of the zero by a later time, as the quiet stretch's slope may go on or stop."""
     t = time - time.mean()
     slope, chance = t @ quiet / (t @ t), quiet.var() / (t @ t)
     return float(np.sqrt(max(slope**2 - 4 * chance, 0) / 2) * (until - time.mean()))

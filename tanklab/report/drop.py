@@ -89,7 +89,7 @@ def _logarithmic(ax: Axes) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         low, high = axis.get_view_interval()
         axis.set_major_formatter(FormatStrFormatter("%g"))
-        if high < 50 * low:
+        if high < 80 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
         axis.set_minor_formatter(NullFormatter())
 
@@ -148,8 +148,8 @@ def duration_law(table: pd.DataFrame, fit: Fit | None = None, ax: Axes | None = 
     if fit:
         ax.plot(x, fit.predict(at), label="refitted", **line(0))
         for text, alpha in (("confidence", 0.3), ("prediction", 0.1)):
-            band = fit.band(at, prediction=text == "prediction")
-            ax.fill_between(x, *band, label=f"95 % {text}", **BAND | {"alpha": alpha})
+            low, high = fit.band(at, prediction=text == "prediction")
+            ax.fill_between(x, low, high, label=f"95 % {text}", **BAND).set_alpha(alpha)
     ax.set(xlabel="$V_0/B$ [1/s]", ylabel=r"$1/\Delta t$ [1/s]")
     _logarithmic(ax)
     legend(ax)
