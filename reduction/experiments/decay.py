@@ -15,10 +15,11 @@ from reduction.arrays import Array
 from reduction.channels import Channels
 from reduction.errors import ConvergenceError
 from reduction.experiments import Kind
-from reduction.experiments.decay_fit import B2, K3, DecayFit, fit_release, without_cubic
-from reduction.experiments.decay_flags import judge_fits, judge_results
+from reduction.experiments.decay_fit import B2, K3, DecayFit, without_cubic
+from reduction.experiments.decay_flags import beat, is_overdamped, judge_fits, judge_results
 from reduction.experiments.decay_peaks import Decrements, decrements, ratio_at
 from reduction.experiments.decay_settings import DecaySettings
+from reduction.experiments.decay_window import fit_release
 from reduction.findings import Findings, plain
 from reduction.physics.decay import damped_period, equivalent_damping
 from reduction.signals.quality import spike_samples
@@ -58,7 +59,7 @@ def reduce(channels: Channels, settings: DecaySettings) -> Findings:
     signal = recorded.take(~spikes)
     fits = _fit_all(signal, settings, findings)
     peaks = [decrements(f.time, f.values, f.release.turns, f.release.period) for f in fits]
-    ranges = np.array([_amplitudes(fit) for fit in fits])
+    ranges = np.array([fit.amplitudes() for fit in fits])
     lowest, highest = ranges.min(), ranges.max()
     amplitude = settings.at_amplitude or (lowest + highest) / 2
     pooled = _pool(fits)
@@ -85,7 +86,8 @@ def reduce(channels: Channels, settings: DecaySettings) -> Findings:
         **{name: [results[name] for results in each] for name in each[0]},
     )
     findings.flags += judge_fits(fits, signal, settings)
-    findings.flags += judge_results(findings, (lowest, highest), settings)
+    if not all(map(is_overdamped, fits)):
+        findings.flags += judge_results(findings, (lowest, highest), settings)
     _add_traces(findings, signal, fits, every, pooled, (lowest, highest))
     return findings
 
@@ -101,18 +103,44 @@ def _fit_all(signal: Signal, settings: DecaySettings, findings: Findings) -> lis
         raise failures[0]
     for failure in failures:
         findings.flag("release_skipped", f"A release was left out: {failure}.")
+    largest = [max(fits, key=lambda fit: np.ptp(fit.values))]
+    fits = largest if fits[1:] and beat(largest, signal) else _free_ones(fits, findings)
     cubic = _pool(fits).estimate(lambda omega0, b1, b2, k3: k3)
     if settings.restoring == "auto" and abs(cubic.value) < student(cubic.dof) * cubic.u:
         return [without_cubic(fit) for fit in fits]
     return fits
 
 
-def _amplitudes(fit: DecayFit) -> tuple[float, float]:
-    """The amplitude of the fitted motion at its start and at its end."""
-    h = 1e-4 * fit.release.period
-    x = fit.motion(np.add.outer(fit.time[[0, -1]], [0, h]).ravel()).reshape(2, 2)
-    first, last = np.hypot(x[:, 0], (x[:, 1] - x[:, 0]) / (h * fit.constants[0]))
-    return first, last
+def _free_ones(fits: list[DecayFit], findings: Findings) -> list[DecayFit]:
+    """Beside a clean decay, swings that do not shrink or that fit far worse are a disturbance."""
+    measures = [(fit, *fit.amplitudes(), fit.misfit()) for fit in fits]
+    decays = [
+        (misfit / first, misfit, first)
+        for fit, first, last, misfit in measures
+        if last < first and fit.cycles > 4
+    ]
+    if not decays:
+        return fits
+    _, usual, largest = min(decays)
+    kept = []
+    for fit, first, last, misfit in measures:
+        if last < first and misfit < max(2.5 * usual, 0.005 * first):
+            kept.append(fit)
+            continue
+        message = (
+            f"The swings from {fit.time[0]:.6g} s were left out: they "
+            + (
+                "do not shrink"
+                if last >= first
+                else f"fit {misfit / usual:.1f} times worse (limit 2.5)"
+            )
+            + ". If they are a release, pick it with start= and end=."
+        )
+        if first > largest:
+            findings.flag("release_skipped", message)
+        else:
+            findings.notes.append(message)
+    return kept
 
 
 def _pool(fits: Sequence[DecayFit]) -> _Constants:
@@ -145,7 +173,9 @@ def _results(constants: _Constants, a: float, settings: DecaySettings) -> dict[s
         "omega0": lambda w, b1, b2, k3: w,
         "damping_ratio": lambda w, b1, b2, k3: b1 / (2 * w),
         "damping_ratio_eq": lambda w, b1, b2, k3: equivalent_damping(b1, b2, w, a) / (2 * w),
-        "damping_eq": lambda w, b1, b2, k3: equivalent_damping(b1, b2, w, a) * _inertia(w, settings),
+        "damping_eq": lambda w, b1, b2, k3: (
+            equivalent_damping(b1, b2, w, a) * _inertia(w, settings)
+        ),
         "damping_linear": lambda w, b1, b2, k3: b1 * _inertia(w, settings),
         "damping_quadratic": lambda w, b1, b2, k3: b2 * _inertia(w, settings) if b2 else nan,
     }

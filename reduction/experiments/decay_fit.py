@@ -1,4 +1,4 @@
-"""Fit the equation of a free decay to one release, as far as the motion is free."""
+"""Fit the equation of a free decay to a stretch of samples."""
 
 from dataclasses import dataclass, replace
 from math import pi
@@ -8,17 +8,14 @@ import numpy as np
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError
 from reduction.physics.decay import INTEGRATION_ERROR, decrement_ratio, free_decay
-from reduction.signals.quality import spike_samples
-from reduction.signals.releases import FULL_DECAY, Release
+from reduction.signals.releases import Release
 from reduction.signals.signal import Signal
 from reduction.signals.smoothing import running_mean
 
 # The places of the constants in a fit's vector.
 OMEGA0, B1, B2, K3, X0, V0, LEVEL, DRIFT = range(8)
-_LINEAR: tuple[int, ...] = (OMEGA0, B1, X0, V0, LEVEL)
+LINEAR: tuple[int, ...] = (OMEGA0, B1, X0, V0, LEVEL)
 SAMPLES_A_CYCLE = 100
-FIRST_CYCLES, MOST_STAGES = 4, 10
-LEAST_KICK = 0.01  # of the amplitude, in half a cycle
 
 
 @dataclass(frozen=True)
@@ -44,49 +41,33 @@ class DecayFit:
     def residual(self) -> Array:
         return self.values - self.level(self.time) - self.motion(self.time)
 
+    def misfit(self) -> float:
+        """The rms residual about the natural frequency: without slow wander, or most noise."""
+        return float(swinging(self.residual(), self.time, self.release.period).std())
+
+    def amplitudes(self) -> tuple[float, float]:
+        """The amplitude of the fitted motion at its start and at its end."""
+        h = 1e-4 * self.release.period
+        x = self.motion(np.add.outer(self.time[[0, -1]], [0, h]).ravel()).reshape(2, 2)
+        first, last = np.hypot(x[:, 0], (x[:, 1] - x[:, 0]) / (h * self.constants[OMEGA0]))
+        return first, last
+
     @property
     def cycles(self) -> float:
         return (self.time[-1] - self.time[0]) / self.release.period
 
 
-def fit_release(signal: Signal, release: Release, *, cubic: bool) -> DecayFit:
-    """Fit the first cycles, and take in more for as long as the motion is what they foretell.
-
-    So the phase is never lost, and a disturbance cannot bend the fit that is to reveal it.
-    """
-    time, values = condensed(signal.between(release.start, release.reach), release.period)
-    free = _LINEAR
-    if release.swings >= FULL_DECAY:
-        free += (B2, DRIFT, K3) if cubic else (B2, DRIFT)
-    if time.size < 2 * len(free):
-        raise ConvergenceError(
-            f"the release at {release.start:.6g} s has only {time.size} samples; sample faster"
-        )
-    if release.swings < 2:
-        return _with_covariance(_solve(_guess(release, time, values)))
-    ahead = min(release.turns[-1], time[0] + FIRST_CYCLES * release.period)
-    count = max(int(np.searchsorted(time, ahead)), 2 * len(free))
-    fit = _solve(replace(_solve(_guess(release, time[:count], values[:count])), free=free))
-    if first := _let_go(fit, time, values):
-        time, values = time[first:], values[first:]
-        fit = _solve(_moved(fit, time[:count], values[:count]))
-    for _ in range(MOST_STAGES):
-        part = slice(4 * fit.time.size)
-        cleaned = _without_spikes(fit, time[part], values[part])
-        count = _undisturbed(fit, time[part], cleaned)
-        grown = count > fit.time.size
-        if grown or not np.array_equal(cleaned[:count], fit.values):
-            fit = _solve(replace(fit, time=time[:count], values=cleaned[:count]))
-        if not grown:
-            break
-    return _with_covariance(fit)
+def swinging(values: Array, time: Array, period: float) -> Array:
+    """The values, less what is much slower or much quicker than the period."""
+    cycle = period / float(np.median(np.diff(time)))
+    return running_mean(values, cycle / 6) - running_mean(values, cycle)
 
 
 def without_cubic(fit: DecayFit) -> DecayFit:
     """The same stretch, fitted with linear restoring."""
     constants = np.where(np.arange(8) == K3, 0, fit.constants)
     free = tuple(place for place in fit.free if place != K3)
-    return _with_covariance(_solve(replace(fit, constants=constants, free=free)))
+    return with_covariance(solve(replace(fit, constants=constants, free=free)))
 
 
 def condensed(signal: Signal, period: float) -> tuple[Array, Array]:
@@ -98,7 +79,7 @@ def condensed(signal: Signal, period: float) -> tuple[Array, Array]:
     return time[whole].mean(axis=1), values[whole].mean(axis=1)
 
 
-def _guess(release: Release, time: Array, values: Array) -> DecayFit:
+def guess(release: Release, time: Array, values: Array) -> DecayFit:
     """A linear decay with the period and the decrement of the first turning points."""
     sizes, omega = abs(np.diff(release.levels))[:7], 2 * pi / release.period
     zeta = float(decrement_ratio(sizes[:-1], sizes[1:]).mean()) if sizes.size > 1 else 0.9
@@ -106,10 +87,10 @@ def _guess(release: Release, time: Array, values: Array) -> DecayFit:
     level = release.levels[-3:] @ [0.25, 0.5, 0.25] if sizes.size > 2 else release.levels[-1]
     x0 = values[0] - level
     constants = np.array([omega0, 2 * zeta * omega0, 0, 0, x0, -0.7 * omega * x0, level, 0])
-    return DecayFit(release, time, values, _LINEAR, constants, np.zeros((8, 8)))
+    return DecayFit(release, time, values, LINEAR, constants, np.zeros((8, 8)))
 
 
-def _moved(fit: DecayFit, time: Array, values: Array) -> DecayFit:
+def moved(fit: DecayFit, time: Array, values: Array) -> DecayFit:
     """The same motion, on other samples that start no earlier."""
     h, constants = 1e-4 * fit.release.period, fit.constants.copy()
     here, ahead = fit.motion(time[0] + np.array([0, h]))
@@ -121,7 +102,9 @@ def _scales(fit: DecayFit) -> Array:
     """The size of each constant that changes the motion by about its amplitude."""
     a, omega = np.ptp(fit.values) / 2, 2 * pi / fit.release.period
     rate = 1 / (fit.time[-1] - fit.time[0])
-    return np.array([rate, rate, rate / (omega * a), rate / (omega * a * a), a, omega * a, a, rate * a])
+    return np.array(
+        [rate, rate, rate / (omega * a), rate / (omega * a * a), a, omega * a, a, rate * a]
+    )
 
 
 def _jacobian(fit: DecayFit) -> Array:
@@ -136,7 +119,7 @@ def _jacobian(fit: DecayFit) -> Array:
     return 1e6 * np.transpose(columns)
 
 
-def _solve(fit: DecayFit) -> DecayFit:
+def solve(fit: DecayFit) -> DecayFit:
     from scipy.optimize import least_squares
 
     places, scales = list(fit.free), _scales(fit)
@@ -168,54 +151,7 @@ def _solve(fit: DecayFit) -> DecayFit:
     return best
 
 
-def _without_spikes(fit: DecayFit, time: Array, values: Array) -> Array:
-    """The values, less the spikes that only show once the motion is taken off."""
-    residual = values - fit.level(time) - fit.motion(time)
-    spikes = spike_samples(residual, floor=LEAST_KICK * np.ptp(values))
-    return values - residual * spikes + np.interp(time, time[~spikes], residual[~spikes]) * spikes
-
-
-def _kicks(fit: DecayFit, time: Array, values: Array) -> tuple[Array, Array, Array]:
-    """For each half cycle but the first: its first sample, its kick, and its amplitude.
-
-    Adding the residual of half a cycle before cancels whatever swings freely, so a push shows
-    while it acts, and not through all that follows.
-    """
-    period, motion = fit.release.period, fit.motion(time)
-    half = max(2, round(period / 2 / np.median(np.diff(time))))
-    edges = np.arange(0, time.size - half // 3, half)
-    lengths = np.diff(edges, append=time.size)
-
-    def size(x: Array) -> Array:
-        return np.sqrt(2 * np.add.reduceat(x**2, edges) / lengths)
-
-    residual, amplitude = running_mean(values - fit.level(time) - motion, half / 4), size(motion)
-    kept = min(amplitude[1] / amplitude[0], 1) if edges.size > 2 else 0
-    kicks = size(residual + kept * np.interp(time - period / 2, time, residual))
-    return edges[1:], kicks[1:], amplitude[1:]
-
-
-def _let_go(fit: DecayFit, time: Array, values: Array) -> int:
-    """The first sample that the hand has left, which is within a cycle of the start."""
-    edges, kicks, amplitude = _kicks(fit, time[: fit.time.size], values[: fit.time.size])
-    if kicks.size < 5:
-        return 0
-    held = kicks[:2] > np.maximum(LEAST_KICK / 2 * amplitude[:2], 2.5 * np.median(kicks[2:]))
-    return int(edges[:2][held].max(initial=0))
-
-
-def _undisturbed(fit: DecayFit, time: Array, values: Array) -> int:
-    """The number of samples before the first kick that free motion cannot explain."""
-    edges, kicks, amplitude = _kicks(fit, time, values)
-    fitted = edges < fit.time.size
-    if not fitted.any():
-        return fit.time.size
-    limit = np.maximum(LEAST_KICK * amplitude, 3.5 * np.median(kicks[fitted]))
-    kicked = np.flatnonzero((kicks > limit) & (edges > 2 * edges[0] * (FIRST_CYCLES - 1.5)))
-    return int(edges[kicked[0] - 1]) if kicked.size else time.size
-
-
-def _with_covariance(fit: DecayFit) -> DecayFit:
+def with_covariance(fit: DecayFit) -> DecayFit:
     jacobian, places = _jacobian(fit), list(fit.free)
     variance, dof = _noise_near(fit, jacobian)
     inverse = np.linalg.pinv(jacobian, 1e-12) * _scales(fit)[places, None]
@@ -223,6 +159,7 @@ def _with_covariance(fit: DecayFit) -> DecayFit:
     covariance[np.ix_(places, places)] = variance * inverse @ inverse.T
     rule = INTEGRATION_ERROR * fit.constants[OMEGA0]
     covariance[[OMEGA0, B1], [OMEGA0, B1]] += rule**2
+    covariance[B2, B2] += (B2 in places) * (INTEGRATION_ERROR / np.ptp(fit.values)) ** 2
     return replace(fit, covariance=covariance, dof=dof)
 
 

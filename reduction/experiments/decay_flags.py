@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from reduction.experiments.decay_fit import B1, B2, OMEGA0, DecayFit, condensed
-from reduction.experiments.decay_peaks import TwoModes, two_modes
+from reduction.experiments.decay_peaks import TwoModes, friction_share, two_modes
 from reduction.experiments.decay_settings import DecaySettings
-from reduction.findings import Findings
+from reduction.findings import Findings, plain
 from reduction.flags import Flag
 from reduction.signals.filters import filter_gain
 from reduction.signals.quality import clipping_flags
 from reduction.signals.signal import Signal
-from reduction.signals.smoothing import running_mean, white_noise
+from reduction.signals.smoothing import white_noise
 
 MOST_MISFIT = 0.05
+MOST_FRICTION = 0.1
+MOST_LEFT = 0.99  # of the first amplitude
 LEAST_SECOND_MODE = 0.03
 FEWEST_A_CYCLE = 8
 MOST_SPREAD = {"omega0": 0.01, "damping_eq": 0.1}
@@ -27,7 +29,7 @@ def judge_fits(fits: Sequence[DecayFit], signal: Signal, settings: DecaySettings
     for fit in fits:
         yield from _release_flags(fit, signal)
     period = fits[0].release.period
-    if modes := _beat(fits, signal):
+    if modes := beat(fits, signal):
         yield Flag(
             "beating",
             f"The motion holds two modes, of {modes.periods[0]:.4g} s and {modes.periods[1]:.4g} "
@@ -50,15 +52,20 @@ def judge_fits(fits: Sequence[DecayFit], signal: Signal, settings: DecaySettings
         )
 
 
+def is_overdamped(fit: DecayFit) -> bool:
+    """Whether the body only creeps back."""
+    return fit.release.swings < 2 or fit.constants[B1] >= 2 * fit.constants[OMEGA0]
+
+
 def _release_flags(fit: DecayFit, signal: Signal) -> Iterator[Flag]:
     start, end, motion = fit.time[0], fit.time[-1], fit.motion(fit.time)
     zeta = fit.constants[B1] / (2 * fit.constants[OMEGA0])
-    if fit.release.swings < 2 or zeta >= 1:
+    if is_overdamped(fit):
         yield Flag(
             "overdamped",
-            f"From {start:.6g} s the motion does not swing back (damping ratio {zeta:.3g}, critical "
-            "at 1), so omega0 and the damping rest on the shape of one return. Check that it is a "
-            "free one, or use a stiffer spring.",
+            f"From {start:.6g} s the motion does not swing back (damping ratio {zeta:.3g}, "
+            "critical at 1). One return fixes omega0 and the damping poorly, and they may be far "
+            "too low. Check that it is a free one, or use a stiffer spring.",
         )
         return
     yield from clipping_flags(signal.between(start, end))
@@ -70,8 +77,7 @@ def _release_flags(fit: DecayFit, signal: Signal) -> Iterator[Flag]:
             "out, or record for longer.",
         )
     residual, cycle = fit.residual(), max(2, round(fit.time.size / max(fit.cycles, 1)))
-    smooth = running_mean(residual, cycle / 4)
-    beyond = smooth.var() - white_noise(residual) ** 2 / max(1, cycle / 4 - 1)
+    beyond = fit.misfit() ** 2 - white_noise(residual) ** 2 / max(1, cycle / 6 - 1)
     if (misfit := np.sqrt(max(beyond, 0)) / motion[: 4 * cycle].std()) > MOST_MISFIT:
         yield Flag(
             "poor_decay_fit",
@@ -79,8 +85,25 @@ def _release_flags(fit: DecayFit, signal: Signal) -> Iterator[Flag]:
             f"(limit {MOST_MISFIT:.0%}). Look at the run's picture for waves, friction or a second "
             "mode, and set start= and end=.",
         )
-    left = np.ptp(motion[-cycle:]) / np.ptp(motion[:cycle])
-    if end < fit.release.turns[-1] - 3 * fit.release.period and 0.6 < left < 1:
+    yield from _envelope_flags(fit)
+
+
+def _envelope_flags(fit: DecayFit) -> Iterator[Flag]:
+    start, end, (first, last) = fit.time[0], fit.time[-1], fit.amplitudes()
+    if (share := friction_share(fit.release.levels)) > MOST_FRICTION:
+        yield Flag(
+            "dry_friction",
+            f"From {start:.6g} s, {share:.0%} of the loss at half the first amplitude does not "
+            f"shrink with the swings (limit {MOST_FRICTION:.0%}), as with a rubbing guide. Free the "
+            "rig, or use only damping_eq, which includes it, within the fitted amplitudes.",
+        )
+    if (left := last / first) > MOST_LEFT:
+        yield Flag(
+            "growing",
+            f"From {start:.6g} s the motion grows or stays level: it ends at {left:.0%} of its "
+            f"first amplitude (limit {MOST_LEFT:.0%}). Something drives it; set start= after that.",
+        )
+    elif end < fit.release.turns[-1] - 3 * fit.release.period and left > 0.6:
         yield Flag(
             "disturbed",
             f"The decay was disturbed at {end:.6g} s, with {left:.0%} of its amplitude still left "
@@ -88,7 +111,7 @@ def _release_flags(fit: DecayFit, signal: Signal) -> Iterator[Flag]:
         )
 
 
-def _beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
+def beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
     """Two modes that explain a stretch far better than the fits do, or all that follows it."""
     period = fits[0].release.period
     for fit in fits:
@@ -101,8 +124,9 @@ def _beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
             with np.errstate(all="ignore"):
                 single = np.std(values - fit.level(time) - fit.motion(time))
             second = modes.share * values.std()
-            gained = not single**2 - modes.residual**2 < second**2 / 8
-            alone = modes.residual**2 < 1.3 * own**2 + second**2 / 20
+            chance = modes.residual**2 * max(40 / time.size, 0.1)
+            gained = not single**2 - modes.residual**2 < max(second**2 / 8, chance)
+            alone = modes.residual**2 < 1.3 * own**2 + second**2 / 60
             if gained and alone and 0.4 < modes.periods[1] / modes.periods[0] < 2.5:
                 return modes
     return None
@@ -113,7 +137,7 @@ def judge_results(
 ) -> Iterator[Flag]:
     """Flags on the numbers."""
     found: dict[str, Any] = findings.scalars
-    damping, unit = found["damping_eq"], findings.units["amplitude"]
+    unit = findings.units["amplitude"]
     (lowest, highest), a = amplitudes, found["at_amplitude"]
     if not 0.8 * lowest <= a <= 1.2 * highest:
         yield Flag(
@@ -121,17 +145,15 @@ def judge_results(
             f"at_amplitude is {a:.4g} {unit}, but the decay runs from {highest:.4g} to {lowest:.4g}"
             f" {unit}, so damping_eq is extrapolated. A bare number is in {unit}.",
         )
-    elif damping.interval[0] <= 0 or found["damping_ratio_eq"].value < 1e-5:
-        yield Flag(
-            "growing",
-            f"The motion grows or stays level: its damping ratio is "
-            f"{found['damping_ratio_eq'].value:.2g}, not clearly above zero. Something drives it; "
-            "set start= after that has stopped.",
-        )
-    else:
+    elif lowest < MOST_LEFT * highest and found["damping_eq"].value > 0:
         yield from _damping_flags(found)
+    yield from _spread_flags(findings)
+    yield from _inertia_flags(found, settings)
+
+
+def _spread_flags(findings: Findings) -> Iterator[Flag]:
     for name, limit in MOST_SPREAD.items():
-        each, mean = findings.items["release"][name], found[name].value
+        each, mean = findings.items["release"][name], plain(findings.scalars[name])
         off = [abs(e.value - mean) for e in each if abs(e.value - mean) > 3 * e.u]
         if max(off, default=0) > limit * abs(mean):
             yield Flag(
@@ -139,14 +161,17 @@ def judge_results(
                 f"One release's {name} stands {max(off) / abs(mean):.1%} off the pooled value "
                 f"(limit {limit:.0%}). Compare the releases, and pick one with start= and end=.",
             )
-    if settings.stiffness and settings.inertia:
-        if abs(found["inertia"].value / settings.inertia - 1) > 0.05:
-            yield Flag(
-                "inertia_mismatch",
-                f"The stiffness gives an inertia of {found['inertia'].value:.4g}, which was used, "
-                f"but inertia={settings.inertia:g} (limit 5%). That key includes the water's; give "
-                "the dry value as mass=.",
-            )
+
+
+def _inertia_flags(found: dict[str, Any], settings: DecaySettings) -> Iterator[Flag]:
+    given = settings.stiffness and settings.inertia
+    if given and abs(found["inertia"].value / given - 1) > 0.05:
+        yield Flag(
+            "inertia_mismatch",
+            f"The stiffness gives an inertia of {found['inertia'].value:.4g}, which was used, "
+            f"but inertia={settings.inertia:g} (limit 5%). That key includes the water's; give "
+            "the dry value as mass=.",
+        )
     added = found.get("added_mass") or found.get("added_inertia")
     if added and added.interval[1] < -0.01 * (settings.mass or 0):
         yield Flag(
@@ -160,7 +185,7 @@ def _damping_flags(found: dict[str, Any]) -> Iterator[Flag]:
     if damping.u > MOST_UNCERTAINTY * damping.value:
         yield Flag(
             "uncertain_damping",
-            f"The record fixes damping_eq only to {damping.u / damping.value:.0%} (limit "
+            f"The record fixes damping_eq only to {abs(damping.u / damping.value):.0%} (limit "
             f"{MOST_UNCERTAINTY:.0%}). Record a longer decay, or release it from further out.",
         )
     shares = {"linear": linear.value, "quadratic": damping.value - linear.value}

@@ -1,4 +1,4 @@
-"""The peak-decrement method, and the search for a second mode."""
+"""The peak-decrement method, and the search for friction and for a second mode."""
 
 from math import pi
 from typing import NamedTuple
@@ -56,6 +56,22 @@ def ratio_at(peaks: Decrements, amplitude: float) -> Estimate:
     residual = ratios - basis @ inverse @ ratios
     u = np.sqrt(residual @ residual / (count - 2) * inverse[0] @ inverse[0])
     return Estimate.of(inverse[0] @ ratios, u, count - 2)
+
+
+def friction_share(levels: Array) -> float:
+    """The share of the loss at half the first amplitude that is the same for every swing.
+
+    The loss between turning points at these levels is fitted as c0 + c1 a + c2 a^2. The share is
+    0 unless c0 is beyond doubt, which takes swings down to a fifth of the first.
+    """
+    sizes = abs(np.diff(levels))[1:-1]  # the hand may be in the first swing, and a stop in the last
+    if sizes.size < 8 or sizes[-1] > sizes[0] / 5:
+        return 0.0
+    basis, loss = np.vander((sizes[1:] + sizes[:-1]) / (2 * sizes[0]), 3), -np.diff(sizes)
+    inverse = np.linalg.pinv(basis)
+    terms = inverse @ loss
+    u = np.std(loss - basis @ terms, ddof=3) * np.linalg.norm(inverse[-1])
+    return float(terms[-1] / np.polyval(terms, 0.5)) if terms[-1] > 6 * u else 0.0
 
 
 class TwoModes(NamedTuple):

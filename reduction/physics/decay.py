@@ -52,14 +52,15 @@ def free_decay(
     def acceleration(x: float, v: float) -> float:
         return -(b1 + b2 * abs(v)) * v - square * x * (1 + k3 * x * x)
 
-    x, v, states = x0, v0, [(x0, v0)]
+    x, v, states = x0, v0, [x0, v0]
     for _ in range(ceil(t[-1] / h) + 1):
         a1 = acceleration(x, v)
         a2 = acceleration(x + h / 2 * v, v + h / 2 * a1)
         a3 = acceleration(x + h / 2 * v + h * h / 4 * a1, v + h / 2 * a2)
         a4 = acceleration(x + h * v + h * h / 2 * a2, v + h * a3)
         x, v = x + h * v + h * h / 6 * (a1 + a2 + a3), v + h / 6 * (a1 + 2 * a2 + 2 * a3 + a4)
-        states.append((x, v))
+        states += x, v
     whole, s = np.divmod(t / h, 1)
-    (xa, va), (xb, vb) = (np.array(states)[whole.astype(int) + end].T for end in (0, 1))
+    path = np.array(states).reshape(-1, 2)
+    (xa, va), (xb, vb) = (path[whole.astype(int) + end].T for end in (0, 1))
     return xa + s * s * (3 - 2 * s) * (xb - xa) + h * s * (1 - s) * ((1 - s) * va - s * vb)

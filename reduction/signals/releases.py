@@ -73,17 +73,25 @@ def find_releases(signal: Signal) -> list[Release]:
             continue
         last = _run(shrinks & ~taken[1:], largest)
         chain = follows.size - _run((follows & ~taken[:-1])[::-1], follows.size - largest)
-        # What leads up to the largest swing is a push or a drive, back to any earlier decay.
-        trough = chain + int(np.argmin(sizes[chain : largest + 1]))
-        decayed = sizes[chain : trough + 1].max() > 1.05 * sizes[trough] + 2 * slack
-        earliest = min(trough + 1, largest) if decayed else chain
+        earliest = chain + _push_start(sizes[chain : largest + 1], slack)
         level = np.flatnonzero(sizes[largest : last + 1] >= sizes[largest] - slack / 2)
         first = largest + level[-1]
         if last - first < 2 and last - earliest >= 2 * FULL_DECAY:
             first = earliest  # it never decays
+        elif earliest < first - 1 and last - first > 2 * FULL_DECAY:
+            first += 1  # a hand that rocked the body may stay on for the largest swing
         taken[earliest : last + 1] = True
         found.append(_release(swings, first, last, starts, middles, period))
     return _free(sorted(found, key=lambda release: release.start), signal)
+
+
+def _push_start(sizes: Array, slack: float) -> int:
+    """What leads up to the last of these swings is a push or a drive, back to any earlier decay."""
+    lowest = np.minimum.accumulate(sizes[::-1])[::-1]
+    since = int(np.flatnonzero(sizes > 1.5 * lowest + 2 * slack).max(initial=0))
+    trough = since + int(np.argmin(sizes[since:]))
+    decayed = sizes[: trough + 1].max() > 1.05 * sizes[trough] + 2 * slack
+    return min(trough + 1, sizes.size - 1) if decayed else 0
 
 
 def _run(links: Array, first: int) -> int:

@@ -121,7 +121,9 @@ def plots(study: Study) -> Iterator[Plot]:
         for start in range(0, len(names), MOST_SERIES):
             some = {run: runs[run] for run in names[start : start + MOST_SERIES]}
             page = f"-{start // MOST_SERIES + 1}" if start else ""
-            caption = "Damping ratio against amplitude: from the peaks (points) and the fit (lines)."
+            caption = (
+                "Damping ratio against amplitude: from the peaks (points) and the fit (lines)."
+            )
             yield Plot(f"decrement{suffix}{page}", caption, partial(decrement, some))
         rows = study.table[study.table["run"].isin(names)]
         if len(rows) > 1 and "period" in rows:
