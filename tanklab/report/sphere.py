@@ -9,13 +9,13 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from fitting.fit import Fit
+from reduction.physics.sphere import POTENTIAL_CA
 from reduction.physics.sphere_response import SOLUTIONS, Numbers, force_ratio
 from tanklab.report.periodic import record_panel
 from tanklab.report.study import Study
 from tanklab.report.style import (
     BAND,
     Plot,
-    against,
     error_bars,
     groups,
     label,
@@ -94,6 +94,18 @@ def drag_product(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 @styled
+def added_mass(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Ca against PP, beside that of potential flow."""
+    ax = one_axes(ax)
+    points(ax, table.assign(source="vertical motion"), "PP", "Ca", "source")
+    ax.axhline(POTENTIAL_CA, color="#777777", linewidth=0.6, label="potential flow")
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, 0.0), max(high, 1.0))
+    legend(ax)
+    return ax
+
+
+@styled
 def response_curves(table: pd.DataFrame, axes: Sequence[Axes] | None = None) -> list[Axes]:
     """Force and amplitude of one rig against the frequency ratio, beside each solution.
 
@@ -132,7 +144,7 @@ def plots(study: Study) -> Iterator[Plot]:
     caption = "Cd PP against PP. Drag rules where Cd PP is over (8π/3) Cm."
     yield Plot("CdPP-PP", caption, partial(drag_product, table))
     caption = "Added mass against the period parameter."
-    yield Plot("Ca-PP", caption, partial(against, table, "PP", "Ca", None))
+    yield Plot("Ca-PP", caption, partial(added_mass, table))
     for number, rows in enumerate(_series(table), 1):
         caption = (
             "Fluid force and amplitude against the frequency ratio, beside the three solutions, "
