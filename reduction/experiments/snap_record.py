@@ -54,6 +54,10 @@ def read_record(signal: Signal, settings: SnapSettings) -> Record:
     rises = (d.rise_time.value > 0 and (d.peaked or d.steady.value > 0) for d in drops)
     if not slack.size and not any(rises):
         raise ReductionError("no event: the record has no slack line, and no rise from one")
+    if all(drop.fault == "cut" for drop in drops):
+        raise ReductionError(
+            "no event: the record ends before the tension peaks or settles; check end="
+        )
     if not waves and _began_earlier(events, trace):
         drops[0] = replace(drops[0], fault="early")
     knocks = [(float(signal.time[e.start]), e.height) for e in handling]

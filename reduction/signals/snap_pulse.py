@@ -61,7 +61,7 @@ def onset(time: Array, values: Array, rising: slice, peak: float, noise: float) 
         curve = solver @ phase
         roots = np.roots(curve)
         roots = roots[np.isreal(roots)].real
-        roots = roots[(abs(roots) < 1) & (np.polyval(np.polyder(curve), roots) > 0)]
+        roots = roots[(abs(roots) < 1 + 2 / t.size) & (np.polyval(np.polyder(curve), roots) > 0)]
         if roots.size:
             slope = np.polyval(np.polyder(curve), roots[0])
             u = 1.1 * noise / peak * np.linalg.norm(np.polyval(solver, roots[0])) / slope

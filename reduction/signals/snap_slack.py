@@ -134,4 +134,5 @@ def _resting(smooth: Array, finest: float, width: int) -> Dwell:
     near = abs(smooth - level) < 4 * finest
     clear = smoothed(1.0 * near, 2 * width) > 0.999  # of the foot of any pull
     inside = clear if clear.any() else near
+    inside &= np.cumsum(inside) > inside.sum() / 3  # and of the tail of the last release
     return Dwell(float(smooth[inside].mean()), max(float(smooth[inside].std()), finest), inside)

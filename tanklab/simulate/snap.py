@@ -1,7 +1,7 @@
 """A virtual flume in which a plate or a cloth is dropped on a slack line, after Aoki and Okano's.
 
 The paper shows its measurements in figures alone. The cloth's added mass here is invented, to give
-the impact that its text describes: none in a slow flow, and growing about as U^2.
+the impact that its text describes: next to none in a slow flow, and growing about as U^2.
 """
 
 from dataclasses import dataclass, replace
