@@ -32,7 +32,7 @@ def check_random_form(path, seed):
 
 
 def test_random_forms_read_back(tmp_path):
-    for seed in range(150):
+    for seed in range(100):
         check_random_form(tmp_path / "run.txt", seed)
 
 

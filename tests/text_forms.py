@@ -118,3 +118,12 @@ def forced_run(rate=200.0, seconds=8.0):
 
 
 PLATE = {"displacement": "z", "force": "Fz", "breadth": 0.5, "mass": 8}
+
+HEAD = "time [s],z [mm],Fz [N]"
+ROWS = [f"{i / 100:.2f},{50 * np.cos(i / 20):.4f},{120 * np.sin(i / 20):.4f}" for i in range(400)]
+
+
+def saved(folder, lines, encoding="utf-8", name="run.csv"):
+    path = folder / name
+    path.write_bytes("".join(f"{line}\n" for line in lines).encode(encoding))
+    return path

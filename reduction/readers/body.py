@@ -55,7 +55,8 @@ class Body:
     def __init__(self, layout: Layout, used: list[int], width: int) -> None:
         self.layout, self.width = layout, width
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
-        self.parts: dict[int, list[Array]] = {index: [] for index in used}
+        self.parts = {index: bytearray() for index in used}  # these grow in place
+        self.full = True  # no cell has been empty so far, so pandas need not look for any
         self.faults: dict[str | tuple[str, int], Faults] = defaultdict(Faults)
         self.line, self.rows = len(layout.above), 0
 
@@ -70,7 +71,7 @@ class Body:
             cut = block.rfind(b"\n", 0, max(cut - 1, 0)) + 1
         self._take(block[:cut])
         self._by_hand(block[cut:])
-        return {i: np.concatenate([np.zeros(0), *self.parts.pop(i)]) for i in list(self.parts)}
+        return {index: np.frombuffer(part) for index, part in self.parts.items()}
 
     def _take(self, block: bytes) -> None:
         if not block:
@@ -78,7 +79,7 @@ class Body:
         lines = count(block, "\n")
         if (columns := self._regular(block, lines)) is not None:
             for index, values in columns.items():
-                self.parts[index].append(values)
+                self.parts[index] += np.ascontiguousarray(values).data
             self.line, self.rows = self.line + lines, self.rows + lines
         elif len(block) <= _BY_HAND_BYTES or lines < 32:
             self._by_hand(block)
@@ -90,35 +91,41 @@ class Body:
     def _regular(self, block: bytes, lines: int) -> dict[int, Array] | None:
         """The columns of a block in which every line is a row of plain numbers; else None."""
         layout, width = self.layout, len(self.layout.sorts)
-        blanks = layout.delimiter == " "
-        if b"\0" in block or (not blanks and count(block, layout.delimiter) != lines * (width - 1)):
-            return None
         used = [index for index in self.parts if index < width]
-        if not used or layout.cell_units or len(layout.marks.decimals) != 1:
+        if b"\0" in block or not used or layout.cell_units or len(layout.marks.decimals) != 1:
             return None
+        blanks = layout.delimiter == " "
         lead = next(i for i, sort in enumerate(layout.sorts) if sort is not Sort.TEXT)
-        read = range(width) if blanks else sorted({lead, *used})
-        types: Any = {
-            i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
-        }
+        read = list(range(width)) if blanks else sorted({lead, *used})
+        full = self.full and len(read) == width and self.sorts[width - 1] is Sort.NUMBER
+        if not (blanks or full or count(block, layout.delimiter) == lines * (width - 1)):
+            return None
         try:
-            frame = pd.read_csv(
-                io.BytesIO(block),
-                sep=r"\s+" if blanks else layout.delimiter,
-                decimal=layout.marks.decimals,
-                header=None,
-                usecols=None if len(read) == width else list(read),
-                dtype=types if object in types.values() else float,
-                low_memory=False,
-            )
+            frame = self._parse(block, read)
             if frame.shape != (lines, len(read)) or (blanks and frame[width - 1].isna().any()):
                 return None
             found = {index: self._column(index, frame[index].to_numpy()) for index in used}
         except (ValueError, TypeError, IndexError):
-            return None
+            was_full, self.full = self.full, False
+            return self._regular(block, lines) if was_full else None
         if any(np.isinf(values).any() for values in found.values()):
             return None
         return {i: found[i] if i in found else np.full(lines, np.nan) for i in self.parts}
+
+    def _parse(self, block: bytes, read: list[int]) -> pd.DataFrame:
+        types: Any = {
+            i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
+        }
+        return pd.read_csv(
+            io.BytesIO(block),
+            sep=r"\s+" if self.layout.delimiter == " " else self.layout.delimiter,
+            decimal=self.layout.marks.decimals,
+            header=None,
+            usecols=None if len(read) == len(self.layout.sorts) else read,
+            dtype=types if object in types.values() else float,
+            na_filter=not self.full,
+            low_memory=False,
+        )
 
     def _column(self, index: int, cells: Array) -> Array:
         if self.sorts[index] is not Sort.CLOCK:
@@ -147,7 +154,7 @@ class Body:
                 found.append(self._numbers(cells, line, near))
                 self.rows += 1
         for index, values in zip(self.parts, np.array(found, float).T, strict=False):
-            self.parts[index].append(values)
+            self.parts[index] += values.tobytes()
 
     def _note(self, kind: str | tuple[str, int], text: str) -> None:
         self.faults[kind].add(Fault(self.line, self.rows, text.strip()[:60]))

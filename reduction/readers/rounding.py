@@ -98,7 +98,7 @@ def _samples_per_count(steps: Array) -> float:
     if ticks.size < 3 or (steps[ticks] != 1).any():
         return 0.0
     slope = _slope(ticks.astype(float), _FEWEST_SLIPS)
-    return slope if slope > 1 and max(ticks[0], steps.size - ticks[-1]) <= slope + 1 else 0.0
+    return slope if slope > 1 and max(ticks[0], steps.size - ticks[-1]) <= slope + 1.5 else 0.0
 
 
 def _slope(whole: Array, fewest_slips: float) -> float:

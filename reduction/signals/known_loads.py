@@ -11,13 +11,14 @@ from reduction.flags import Flag
 from reduction.signals.calibration import Calibration, Doubt
 
 MOST_NONLINEARITY = 0.01  # of the span
+_BEND_CONFIDENCE = 0.99
 
 
 def fit_loads(loads: Array, readings: Array, unit: str, channel: str) -> Calibration:
     """Fit reading = a + b load by least squares, since the loads are the exact ones, and invert it.
 
     The line's height at the mean load and its slope are independent (GUM, annex H.3), so they enter
-    a budget as two parts. The third is the whole of the smooth bend that the line leaves.
+    a budget as two parts. The third is the whole of any real bend that the line leaves.
     """
     levels = np.unique(loads).size
     if loads.size < 3 or levels < 2:
@@ -36,8 +37,7 @@ def fit_loads(loads: Array, readings: Array, unit: str, channel: str) -> Calibra
         "calibration_slope": Doubt(Polynomial([-centre, 1]) * scatter / spread, dof),
         "calibration_offset": Doubt(Polynomial([scatter / math.sqrt(loads.size)]), dof),
     }
-    if levels > 2:
-        bend = Polynomial.fit(loads, errors, 3 if levels > 5 else 2).convert()
+    if (bend := _bend(loads, errors, 3 if levels > 5 else min(2, levels - 1))) is not None:
         found.doubts["nonlinearity"] = Doubt(bend)
     worst = float(abs(errors).max() / np.ptp(loads))
     at_zero = scatter * math.hypot(1 / math.sqrt(loads.size), centre / spread)
@@ -54,3 +54,16 @@ def fit_loads(loads: Array, readings: Array, unit: str, channel: str) -> Calibra
         )
         found.flags.append(Flag("calibration_nonlinear", message))
     return found
+
+
+def _bend(loads: Array, errors: Array, degree: int) -> Polynomial | None:
+    """The curve through a line's errors, if an F test tells it from noise."""
+    from scipy.special import fdtri
+
+    dof = loads.size - degree - 1
+    if degree < 2 or dof < 1:
+        return None
+    bend = Polynomial.fit(loads, errors, degree).convert()
+    explained, left = np.sum(bend(loads) ** 2), np.sum((errors - bend(loads)) ** 2)
+    least = fdtri(degree - 1, dof, _BEND_CONFIDENCE) * (degree - 1) / dof
+    return bend if explained > least * left else None
