@@ -1,5 +1,6 @@
 """From a law, tables and keys to the rows and the problem to solve."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -107,8 +108,25 @@ def _completed(source: Table, law: Law, variables: Mapping[str, Any], *, pooled:
             if given in table or (name not in table and table.label != tables.PUBLISHED)
         }
     tables.supply(table, variables)
+    if law.is_named:
+        tables.supply(table, _respelt(table, law))
     tables.complete(table, law)
     return table
+
+
+def _respelt(table: Table, law: Law) -> dict[str, str]:
+    """The law's columns that the table has once, in another case or with blanks for '_'."""
+    names = defaultdict(lambda: np.ones(1), {n: np.ones(1) for n in law.measured + law.variables})
+    for name, derive in law.derived.items():
+        if name not in table:
+            derive(names)  # which adds the names that it looks up
+    found = {}
+    for name in [name for name in names if name not in table]:
+        alike = [c for c in table if "_".join(c.casefold().split()) == name.casefold()]
+        if len(alike) == 1:
+            found[name] = alike[0]
+            table.notes.append(f"{name} is the column '{alike[0]}'.")
+    return found
 
 
 def _pooled(parts: Sequence[Table]) -> pd.DataFrame:

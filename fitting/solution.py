@@ -113,7 +113,7 @@ def refine(problem: Problem, start: Array) -> Solution:
                 method="least_squares",
                 jac=lambda trial: -problem.linearised(theta(trial))[1].T,
                 x_scale="jac",
-                max_nfev=600,
+                max_nfev=3000,
                 **{"ftol": 1e-13, "xtol": 1e-13, "gtol": None},
                 **robust,
             )

@@ -21,8 +21,8 @@ from reduction.errors import FitError
 from reduction.flags import Flag
 
 SIGNIFICANCE = 0.01
-_EVIDENCE = 2.0  # the fall in deviance that one more constant must bring, as in the AIC
 _FLOORS = np.geomspace(0.03, 100, 22)  # extra scatter, in units of the median uncertainty
+_EVIDENCE = 1.0  # the fall in deviance that it must bring
 
 
 @dataclass
@@ -90,7 +90,7 @@ def weigh(solution: Solution, weighing: Weighing, mode: str) -> Solution:
     below = float(chdtr(problem.dof, solution.cost))
     ratio = f"The rows scatter {math.sqrt(chi2):.2g} times their stated uncertainty"
     extra = 0.0
-    if mode == "auto" and not solution.exact and not SIGNIFICANCE < below < 0.95:
+    if mode == "auto" and not solution.exact and not SIGNIFICANCE < below < 0.8:
         extra = _extra_scatter(solution)
     if extra:
         solution = refine(replace(problem, sigma=np.hypot(u, extra)), solution.theta)
