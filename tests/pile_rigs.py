@@ -1,12 +1,14 @@
 """Piles that share no code with the reduction: Airy's formulas, or raschii's waves."""
 
 from functools import cache
+from itertools import pairwise
 from math import pi
 
 import numpy as np
 import pandas as pd
 from scipy.integrate import simpson
 from scipy.optimize import brentq
+from scipy.signal import bilinear, lfilter
 
 G, RHO = 9.80665, 1000.0
 PHASES = 400
@@ -110,3 +112,55 @@ def record(wave, forces, rng=None, *, rate=100, cycles=12, noise=0.0, offset=0.0
     if meter is not None:
         frame["u [m/s]"] = sampled(wave.motion(meter, cycle(wave))[0])
     return pd.DataFrame(frame)
+
+
+def rings(wave, edges, diameter, Cm=1.8, Cd=1.1, top=np.inf):
+    """Morison's force on rings that join, up to `top`, and the keys that describe them."""
+    pairs = list(pairwise(edges))
+    forces = [ring_force(wave, lower, min(upper, top), diameter, Cm, Cd) for lower, upper in pairs]
+    keys = {"elevation": "eta", "diameter": diameter, "depth": wave.depth}
+    keys["force"] = [f"F{number}" for number in range(1, len(edges))]
+    if len(pairs) > 1:
+        keys |= {"levels": [sum(pair) / 2 for pair in pairs], "heights": list(np.diff(edges))}
+    return forces, keys
+
+
+COURSES = {
+    "goda": lambda s: 1 - s,
+    "decaying": lambda s: (1 - s) ** 2,
+    "half sine": lambda s: np.sin(pi * s),
+    "triangle": lambda s: np.minimum(s / 0.2, (1 - s) / 0.8),
+}
+
+
+def breakers(
+    wave, edges, diameter=0.0891, *, Cs=pi, curling=0.5, course="goda", balance=None, struck=None,
+    lead=0.0, overlap=False, rate=2000, cycles=8, noise=0.002, seed=0,
+):  # fmt: skip
+    """A record with Goda's impact `lead` before the crests numbered `struck`; its keys; the truth.
+
+    `balance` is a natural frequency and a damping ratio. `noise` is of Morison's largest force.
+    """
+    rng, T, finer = np.random.default_rng(seed), wave.period, 8
+    crest, C = wave.elevation(cycle(wave)).max(), 2 * pi / wave.k / T
+    foot, tau = crest * (1 - curling), diameter / (2 * C)
+    forces, keys = rings(wave, edges, diameter, top=np.inf if overlap else foot)
+    t = np.arange(0, cycles * T, 1 / (finer * rate)) + rng.uniform(0.4, 0.6) * T
+    number, since = np.divmod(t + lead, T)
+    hit = (since < tau) & np.isin(number, range(1, cycles + 1) if struck is None else struck)
+    line = Cs * RHO * diameter * C**2 / 2 * hit * COURSES[course](np.minimum(since / tau, 1))
+    loads = np.array([np.interp(t, cycle(wave), force, period=T) for force in forces])
+    loads += np.outer(np.diff(np.clip(edges, foot, crest)), line)
+    truth = {"impact_peak": Cs * RHO * diameter * C**2 / 2 * curling * crest, "duration": tau}
+    truth |= {"Cs": Cs, "curling_factor": curling, "force_max": loads.sum(axis=0).max()}
+    if balance:
+        omega, zeta = 2 * pi * balance[0], balance[1]
+        system = bilinear([omega**2], [1, 2 * zeta * omega, omega**2], finer * rate)
+        loads = lfilter(*system, loads - loads[:, :1]) + loads[:, :1]
+        keys |= {"natural_frequency": balance[0], "damping_ratio": zeta}
+    t, loads = t[::finer], loads[:, ::finer]
+    eta = np.interp(t, cycle(wave), wave.elevation(cycle(wave)), period=T)
+    frame = {"time [s]": t - t[0], "eta [m]": eta + 1e-4 * rng.standard_normal(t.size)}
+    for name, load in zip(keys["force"], loads, strict=True):
+        frame[f"{name} [N]"] = load + np.max(forces) * noise * rng.standard_normal(t.size)
+    return pd.DataFrame(frame), keys, truth

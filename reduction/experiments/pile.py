@@ -14,14 +14,10 @@ from reduction.arrays import Array
 from reduction.channels import Channels
 from reduction.experiments import Kind
 from reduction.experiments.periodic import add_traces, fit_steady
-from reduction.experiments.pile_breakers import add_breakers, choose_cutoff, measure
+from reduction.experiments.pile_assumptions import choose_assumptions, other_waves
+from reduction.experiments.pile_breakers import choose_cutoff, measure
 from reduction.experiments.pile_fit import Samples
-from reduction.experiments.pile_flow import (
-    Kinematics,
-    check_meter,
-    choose_assumptions,
-    other_waves,
-)
+from reduction.experiments.pile_flow import Kinematics, check_meter
 from reduction.experiments.pile_impacts import (
     Background,
     Strike,
@@ -42,9 +38,10 @@ from reduction.experiments.pile_record import (
 )
 from reduction.experiments.pile_routes import add_routes
 from reduction.experiments.pile_settings import PileSettings
+from reduction.experiments.pile_summary import add_breakers
 from reduction.experiments.wave_theory import phase_average
 from reduction.findings import Findings, plain
-from reduction.models.breaking_force import flag_diffraction
+from reduction.models.breaking_force import expect_breaking, flag_diffraction
 from reduction.models.wave import breaking_ratio
 from reduction.physics.dispersion import wavenumber
 from reduction.physics.pile import Flow
@@ -79,9 +76,9 @@ def reduce(channels: Channels, settings: PileSettings) -> Findings:
     loads = forces.restored.loads(cutoff)
     samples = Samples.of(forces, loads, gauge)
     split = _split(forces, loads, passages, samples, usual.flow, settings)
-    others = () if split.strikes else other_waves(usual, gauge, meter, settings)
-    kinematics = choose_assumptions(usual, others, split.fitted, split.counted, settings, findings)
-    flow = kinematics.flow
+    others = other_waves(usual, gauge, meter, settings)
+    choice = choose_assumptions(usual, others, split.fitted, split.counted, settings, findings)
+    kinematics, flow = choice.kinematics, choice.kinematics.flow
     if split.strikes and kinematics.assumptions != usual.assumptions:
         split = _split(forces, loads, passages, samples, flow, settings)
     _flag_breaking(findings, len(split.strikes), len(passages), settings)
@@ -89,11 +86,12 @@ def reduce(channels: Channels, settings: PileSettings) -> Findings:
         split = _Split.whole(samples)
     findings.flags += kinematics.doubts.flags
     findings.notes += kinematics.doubts.notes
-    add_coefficients(findings, kinematics, split.fitted, split.counted, settings)
+    add_coefficients(findings, choice, split.fitted, split.counted, settings)
     _add_wave(findings, flow, settings)
     check_meter(findings, kinematics, settings)
     findings.add(wave_count=len(passages), breakers=len(split.strikes))
     if split.strikes:
+        expect_breaking(findings)
         background = _add_impacts(findings, forces, split, flow, settings)
     else:
         background = plain_background(flow, samples, settings)

@@ -40,6 +40,10 @@ class Terms:
         before, after = index.astype(int) % count, (index.astype(int) + 1) % count
         return self.table[..., before] * (1 - share) + self.table[..., after] * share
 
+    def only(self, which: Array) -> Self:
+        """The terms of some strips."""
+        return replace(self, table=self.table[:, which])
+
     def summed(self, which: Array) -> Self:
         """The terms of some strips together, as one."""
         return replace(self, table=self.table[:, which].sum(axis=1, keepdims=True))
@@ -140,3 +144,12 @@ def misfit(samples: Samples, terms: Terms, lag: float = 0.0) -> float:
     left = repeating(samples, regress(samples, terms, lag).residual)
     whole = samples.force[:, samples.use].var(axis=1).sum()
     return float(np.sqrt(np.sum(abs(left) ** 2) / 2 / whole))
+
+
+def noise_misfit(samples: Samples, terms: Terms) -> float:
+    """The `misfit` that the force's noise, were it white, would leave under the right terms."""
+    residual = regress(samples, terms).residual
+    harmonics = repeating(samples, residual)
+    noise = max(residual.var(axis=1).sum() - np.sum(abs(harmonics) ** 2) / 2, 0)
+    whole = samples.force[:, samples.use].var(axis=1).sum()
+    return float(np.sqrt(2 * harmonics.shape[1] / samples.time.size * noise / whole))

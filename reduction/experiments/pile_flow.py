@@ -1,17 +1,14 @@
-"""The flow at a pile: a theory's, under assumptions that the force can check, or a meter's."""
+"""The flow at a pile: a theory's under some assumptions, or a current meter's."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import product
 from math import degrees, pi
 from typing import Any, Self
 
 import numpy as np
 
 from reduction.arrays import Array
-from reduction.errors import ConvergenceError, ReductionError
-from reduction.experiments.pile_fit import Samples, Terms, misfit, one_period, regress
+from reduction.errors import ReductionError
+from reduction.experiments.pile_fit import one_period
 from reduction.experiments.pile_settings import PileSettings
 from reduction.experiments.wave_theory import cycle_profiles, measured_wave, similar_wave
 from reduction.findings import Findings
@@ -22,9 +19,7 @@ from reduction.physics.wave import StreamWave
 from reduction.signals.harmonics import HarmonicFit
 from reduction.uncertainty import Estimate
 
-CLEARLY_BETTER = 0.5  # of the misfit
 NO_MISFIT = 0.002
-MATTERS = 0.01  # a change in Cm or Cd
 METER_GAIN, METER_PHASE, METER_MEAN = 0.05, 5.0, 0.1
 _THEORIES = {LinearWave: "linear", StreamWave: "stream", DeanWave: "dean"}
 
@@ -121,92 +116,6 @@ def _on_wave_clock(meter: HarmonicFit, gauge: HarmonicFit) -> Array:
     rows, lead = np.column_stack([meter.mean_by_cycle, meter.by_cycle]), gauge.phase_scatter(1)
     rows = (rows * np.exp(-1j * np.arange(rows.shape[1]) * lead[:, None]))[np.isfinite(lead)]
     return np.where(np.isfinite(rows), rows, np.nanmean(rows, axis=0))
-
-
-def other_waves(
-    first: Kinematics, gauge: HarmonicFit, meter: HarmonicFit | None, settings: PileSettings
-) -> Iterator[Kinematics]:
-    """The flow with the other mean current, and that of the theory which the profile suggests."""
-    others = [] if isinstance(first.flow.wave, LinearWave) else [(settings, not first.closed)]
-    if settings.theory != "auto":
-        others.append((settings.changed(theory="auto"), first.closed))
-    for keys, closed in others:
-        with suppress(ConvergenceError):
-            yield Kinematics.of(gauge, meter, keys, closed)
-
-
-def choose_assumptions(
-    first: Kinematics,
-    others: Iterable[Kinematics],
-    samples: Samples,
-    rings: Array,
-    settings: PileSettings,
-    findings: Findings,
-) -> Kinematics:
-    """The first flow, unless another assumption explains the force on `rings` clearly better.
-
-    An assumption that was given is kept, and flagged if the force contradicts it.
-    """
-    samples = replace(samples, force=samples.force[rings])
-
-    def terms(trial: Kinematics) -> Terms:
-        whole = Terms.of(trial.flow, settings)
-        return replace(whole, table=whole.table[:, rings])
-
-    if misfit(samples, terms(first)) < first.excused:
-        return first
-    trials = [
-        (misfit(samples, terms(trial)), trial) for trial in _trials([first, *others], settings)
-    ]
-    given = {k: v for k, v in first.assumptions.items() if getattr(settings, k) == v}
-    allowed = [pair for pair in trials if given.items() <= pair[1].assumptions.items()]
-    (left, chosen), (least, best) = _simplest(allowed, first), _simplest(trials, first)
-    if chosen.assumptions != first.assumptions:
-        findings.notes.append(
-            f"The force fits {_keys(chosen, first)} clearly better than {_keys(first, chosen)}, "
-            "so that was taken."
-        )
-    if least < CLEARLY_BETTER * left:
-        total = samples.summed(rings[rings])
-        kept, other = (
-            regress(total, terms(k).summed(rings[rings])).constants[0, :2] for k in (chosen, best)
-        )
-        if (abs(other - kept) > MATTERS * abs(kept)).any():
-            findings.flag(
-                "assumption_contradicted",
-                f"With {_keys(chosen, best)}, Morison's form misses {left:.1%} of the force in "
-                f"every cycle; with {_keys(best, chosen)} only {least:.1%} (limit: half), and "
-                f"Cm and Cd are {other[0]:.3g} and {other[1]:.3g}. Try that.",
-            )
-    return chosen
-
-
-def _trials(bases: list[Kinematics], settings: PileSettings) -> list[Kinematics]:
-    trials = []
-    for base in bases:
-        wetted = {"surface", "submerged", "still", base.flow.wetted}
-        if isinstance(base.flow.wave, LinearWave):
-            wetted.add("extrapolated")
-        for top, convective in product(sorted(wetted, reverse=True), (False, True)):
-            trials.append(base.assuming(settings, wetted=top, convective=convective))
-    return trials
-
-
-def _simplest(
-    trials: list[tuple[float, Kinematics]], first: Kinematics
-) -> tuple[float, Kinematics]:
-    """Of the trials that none beats clearly, the one with the fewest assumptions changed."""
-    limit = max(min(left for left, _ in trials) / CLEARLY_BETTER, first.excused)
-
-    def changes(pair: tuple[float, Kinematics]) -> tuple[int, float]:
-        return len(pair[1].assumptions.items() - first.assumptions.items()), pair[0]
-
-    return min((pair for pair in trials if pair[0] <= limit), key=changes)
-
-
-def _keys(these: Kinematics, those: Kinematics) -> str:
-    differing = sorted(these.assumptions.items() - those.assumptions.items())
-    return " ".join(f"{key}={str(value).lower()}" for key, value in differing)
 
 
 def check_meter(findings: Findings, kinematics: Kinematics, settings: PileSettings) -> None:

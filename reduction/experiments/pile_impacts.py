@@ -127,7 +127,8 @@ def find_strikes(
             continue
         blow = extent.lifted(left)[extent.inside]
         brief = 2 * blow.sum() * forces.step < LONGEST_IMPACT * T * blow.max()
-        if brief and blow.max() > LEAST_SIGMAS * noise_level(left, expected):
+        noise = max(noise_level(left, expected), _swing_before(left, extent))
+        if brief and blow.max() > LEAST_SIGMAS * noise:
             morison = abs(background.morison(passage, time).sum(axis=0)).max()
             found.append((Strike(passage, near, extent), blow.max(), morison))
     clear = [peak for _, peak, morison in found if peak > CLEAR_IMPACT * morison]
@@ -144,6 +145,13 @@ def noise_level(values: Array, lag: int) -> Array:
     lag = max(1, lag // 2)
     quiet = values[..., : max(values.shape[-1] // 3, lag + 4)]
     return np.median(abs(quiet[..., lag:] - quiet[..., :-lag]), axis=-1) / 0.954
+
+
+def _swing_before(values: Array, extent: Extent) -> float:
+    """The scatter about a parabola just before a blow; one swing of a vibration has much of it."""
+    before = values[max(0, 2 * extent.first - extent.last - 3) : extent.first]
+    powers = np.vander(np.linspace(-1, 1, before.size), 3)
+    return float(np.std(before - powers @ np.linalg.lstsq(powers, before)[0]))
 
 
 def separate(forces: Forces, loads: Array, strike: Strike, background: Background) -> Array:

@@ -1,4 +1,4 @@
-"""Cm, Cd, KC and Re of a pile, in total and by ring, and the doubts about them."""
+"""Cm, Cd, KC and Re of a pile, in total and by ring."""
 
 from dataclasses import dataclass, replace
 from math import nan, pi
@@ -7,27 +7,29 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ConvergenceError, ReductionError
+from reduction.experiments.pile_assumptions import Choice
 from reduction.experiments.pile_fit import (
     Regression,
     Samples,
     Terms,
-    misfit,
     one_period,
     regress,
     repeating,
 )
-from reduction.experiments.pile_flow import CLEARLY_BETTER, MATTERS, Kinematics
+from reduction.experiments.pile_flags import (
+    flag_misfit,
+    flag_rings,
+    flag_total,
+    flag_unsteady,
+    weakness,
+)
+from reduction.experiments.pile_flow import Kinematics
 from reduction.experiments.pile_settings import PileSettings
-from reduction.findings import Findings, plain
+from reduction.findings import Findings
 from reduction.physics.pile import Flow
 from reduction.physics.profile import series
 from reduction.uncertainty import Estimate, Part
 
-LEAST_R2 = 0.9
-WEAKEST_TERM = 0.1  # of the other term, r.m.s.
-WIDEST_INTERVAL = 0.2  # half of it, over the value
-USUAL = np.array([2.0, 1.0])
-PLAUSIBLE = {"Cm": (0.5, 3.0), "Cd": (0.2, 4.0)}
 _BATCHES = 10
 _STEP = 0.05  # of a batch's deviation: small enough that a steep wave still exists
 
@@ -49,7 +51,9 @@ class _Rows:
         return replace(self.samples, force=self._stacked(self.samples.force))
 
     def terms(self, flow: Flow) -> Terms:
-        terms = Terms.of(flow, self.settings)
+        return self.stack(Terms.of(flow, self.settings))
+
+    def stack(self, terms: Terms) -> Terms:
         return replace(terms, table=self._stacked(terms.table))
 
     def speeds(self, flow: Flow) -> Array:
@@ -63,12 +67,13 @@ class _Rows:
 
 def add_coefficients(
     findings: Findings,
-    kinematics: Kinematics,
+    choice: Choice,
     samples: Samples,
     counted: Array,
     settings: PileSettings,
 ) -> None:
     """Add the coefficients. Rings that are not `counted` stay out of the total, and get none."""
+    kinematics = choice.kinematics
     rows, flow = _Rows(samples, counted, settings), kinematics.flow
     terms = rows.terms(flow)
     acts = (terms.at(samples.wave_time[samples.use]) != 0).any(axis=2).all(axis=0)
@@ -80,10 +85,8 @@ def add_coefficients(
     known = acts & np.append(True, counted)[: acts.size]
     table = _estimates(rows, kinematics, terms)
     table[~known, :2] = Estimate.of(nan, nan)
-    weak = [_weakness(*row) for row in zip(table[:, :2], terms.table.std(axis=2).T, strict=True)]
-    for row in table:
-        for estimate, power in zip(row, (-1, -2, 1), strict=True):
-            estimate.parts["theory"] = Part(power * kinematics.error * estimate.value)
+    weak = [weakness(*row) for row in zip(table[:, :2], terms.table.std(axis=2).T, strict=True)]
+    _add_model_parts(table, rows, choice)
     D, T = settings.diameter, flow.wave.period
     columns = {
         "Cm": list(table[:, 0]),
@@ -97,9 +100,23 @@ def add_coefficients(
         findings.add_items("ring", **{name: column[1:] for name, column in columns.items()})
     total = samples.summed(counted), terms.summed(np.array([0]))
     _add_mean_cycle(findings, *total, flow)
-    _flag_total(findings, weak[0])
-    _flag_lag(findings, *total, kinematics)
-    _flag_rings(findings, rows, terms, table, weak, acts)
+    flag_total(findings, weak[0])
+    sizes = abs(kinematics.profiles[:, 0])
+    flag_unsteady(findings, *total, sizes / sizes.mean())
+    flag_misfit(findings, *total, kinematics, counted, settings)
+    flag_rings(findings, rows.forces, terms, table, weak, acts, counted, settings)
+
+
+def _add_model_parts(table: Array, rows: _Rows, choice: Choice) -> None:
+    """Add the theory's own error, and the spread between the flows that fit the force as well."""
+    for row in table:
+        for estimate, power in zip(row, (-1, -2, 1), strict=True):
+            estimate.parts["theory"] = Part(power * choice.kinematics.error * estimate.value)
+    if choice.rivals:
+        others = np.array([regress(rows.forces, rows.stack(t)).constants for t in choice.rivals])
+        for (row, column), estimate in np.ndenumerate(table[:, :2]):
+            spread = np.sqrt(np.mean((others[:, row, column] - estimate.value) ** 2))
+            estimate.parts["assumptions"] = Part(float(spread))
 
 
 def _estimates(rows: _Rows, kinematics: Kinematics, terms: Terms) -> Array:
@@ -146,28 +163,6 @@ def _misfit_parts(samples: Samples, fit: Regression) -> Array:
     return np.linalg.norm(fit.solver[:, :2], axis=2) * missed[:, None] / 2
 
 
-def _weakness(coefficients: Array, sizes: Array) -> dict[str, str]:
-    """Why a term cannot be trusted, by coefficient.
-
-    An error of phase feeds a weak term, so its share is also taken at the usual coefficients.
-    """
-    values = np.array([estimate.value for estimate in coefficients])
-    if not np.isfinite(values).all():
-        return {}
-    causes, fitted, usual = {}, abs(values) * sizes + 1e-300, USUAL * sizes
-    shares = np.minimum(fitted / fitted[::-1], usual / usual[::-1])
-    for name, estimate, share in zip(PLAUSIBLE, coefficients, shares, strict=True):
-        spread = (estimate.interval[1] - estimate.value) / (abs(estimate.value) + 1e-300)
-        if share < WEAKEST_TERM:
-            causes[name] = (
-                f"it is {share:.1%} of the other term (limit {WEAKEST_TERM:.0%}), so one degree "
-                f"between gauge and force moves {name} by {pi / 180 / share:.0%}"
-            )
-        elif spread > WIDEST_INTERVAL:
-            causes[name] = f"{name} is known to {spread:.0%} (limit {WIDEST_INTERVAL:.0%})"
-    return causes
-
-
 def _add_mean_cycle(findings: Findings, samples: Samples, terms: Terms, flow: Flow) -> None:
     """One cycle about the crest, its peak, the share that is explained, and a delay's effect."""
     fit, wave = regress(samples, terms), flow.wave
@@ -188,88 +183,3 @@ def _add_mean_cycle(findings: Findings, samples: Samples, terms: Terms, flow: Fl
         morison_r2=1 - fit.residual[0, samples.use].var() / force.var(),
         Cd_delay_sensitivity=abs(delayed / fit.constants[0, 1] - 1),
     )
-
-
-def _flag_total(findings: Findings, weak: dict[str, str]) -> None:
-    for name, term, wanted in (("Cm", "inertia", "lower"), ("Cd", "drag", "higher")):
-        value, (least, most) = plain(findings.scalars[name]), PLAUSIBLE[name]
-        if name in weak:
-            findings.flag(
-                f"weak_{term}",
-                f"The {term} is too weak to identify: {weak[name]}. Take {name} from a run at a "
-                f"{wanted} KC, or with less noise.",
-            )
-        elif value < 0:
-            findings.flag(
-                f"negative_{term}",
-                f"{name} is {value:.3g}, below zero. If Cm and Cd both are, try force_gain=-1. "
-                "Otherwise check offset= and the channels' delays.",
-            )
-        elif not least <= value <= most:
-            findings.flag(
-                "unusual_coefficient",
-                f"{name} is {value:.3g}, outside a cylinder's {least:g} to {most:g}. Check the "
-                "units, diameter=, offset=, and which part of the cylinder the force is of.",
-            )
-    if (r2 := plain(findings.scalars["morison_r2"])) < LEAST_R2:
-        findings.flag(
-            "poor_morison_fit",
-            f"Morison's form explains {r2:.0%} of the force (limit {LEAST_R2:.0%}). Look at the "
-            "run's picture for noise, ringing or impacts, and check offset= and theory=.",
-        )
-
-
-def _flag_lag(findings: Findings, samples: Samples, terms: Terms, kinematics: Kinematics) -> None:
-    """Two terms can match any phase of the first harmonic, but not of the higher ones as well."""
-    if (left := misfit(samples, terms)) < kinematics.excused:
-        return
-    flow = kinematics.flow
-    lags = np.outer([1, -1], np.geomspace(1e-3, 0.5, 20)).ravel() * terms.period
-    for _ in range(2):
-        least, lag = min((misfit(samples, terms, lag), lag) for lag in lags)
-        lags = lag * np.linspace(0.85, 1.15, 13)
-    kept, other = (regress(samples, terms, at).constants[0, :2] for at in (0, lag))
-    if least < CLEARLY_BETTER * left and (abs(other - kept) > 2 * MATTERS * abs(kept)).any():
-        findings.flag(
-            "phase_mismatch",
-            f"Morison's form misses {left:.1%} of the force in every cycle, but only {least:.1%} "
-            f"(limit: half) if the force is {lag:.2g} s late; Cm and Cd are then {other[0]:.3g} "
-            f"and {other[1]:.3g}. Check force_delay=, or try "
-            f"offset={flow.x + lag * flow.wave.celerity:.2g}.",
-        )
-
-
-def _flag_rings(
-    findings: Findings,
-    rows: _Rows,
-    terms: Terms,
-    table: Array,
-    weak: list[dict[str, str]],
-    acts: Array,
-) -> None:
-    if len(table) <= 2:
-        return
-    names, samples = np.array(rows.settings.force.channels), rows.forces
-    left = regress(samples, terms).residual[1:]
-    harmonics = repeating(samples, left)
-    repeats = np.sum(abs(harmonics) ** 2, axis=1) / 2 / samples.force[1:].var(axis=1)
-    for name in PLAUSIBLE:
-        if listed := ", ".join(names[[name in causes for causes in weak[1:]]]):
-            findings.flag(
-                "weak_ring",
-                f"{name} cannot be identified on {listed}: its term is under {WEAKEST_TERM:.0%} of "
-                f"the other, or its interval over {WIDEST_INTERVAL:.0%}. Use the total's.",
-            )
-    reversed_ = [
-        any(e.value < 0 and name not in causes for name, e in zip(PLAUSIBLE, row, strict=False))
-        for row, causes in zip(table[1:], weak[1:], strict=True)
-    ]
-    loaded_dry = ~acts[1:] & (repeats > 0.5)
-    odd = rows.counted & (np.array(reversed_) | (acts[1:] & (repeats > 1 - LEAST_R2)) | loaded_dry)
-    if odd.any():
-        findings.flag(
-            "odd_ring",
-            f"On {', '.join(names[odd])} a coefficient is below zero, or Morison's form misses "
-            f"over {1 - LEAST_R2:.0%} of the force's variance in every cycle. Check the signs, "
-            "and that levels= are in the order of force=.",
-        )

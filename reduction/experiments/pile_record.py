@@ -96,6 +96,7 @@ def prepare_forces(
     time, spikes = np.interp(every, slots, cut[0].time), 0
     for row, signal, length in zip(readings, cut, _lengths(signals, settings), strict=True):
         cycle, stray = mean_and_spikes(signal, window)
+        stray = _without_impacts(stray, signal, passages, window.period)
         present = np.isfinite(signal.values)
         good = present & ~stray
         rest = (signal.values - cycle(signal.time))[good]
@@ -104,6 +105,18 @@ def prepare_forces(
         spikes += stretches(stray)[0].size
     findings.add(spikes=spikes + plain(findings.scalars["spikes"]))
     return Forces(time, step, ~lost, Deconvolution(readings, step, *_balance(settings)))
+
+
+def _without_impacts(
+    spikes: Array, signal: Signal, passages: list[Passage], period: float
+) -> Array:
+    """A push near a crest that outlasts one sample is an impact, however ill it is resolved."""
+    spikes, crests = spikes.copy(), np.array([passage.time for passage in passages])
+    for first, last in zip(*stretches(spikes), strict=True):
+        if 1 < first < spikes.size - 1 and (abs(crests - signal.time[first]) < period / 6).any():
+            before, push, after = signal.values[first - 1 : first + 2] - signal.values[first - 2]
+            spikes[first:last] = not max(before, after) > push / 4 > 0
+    return spikes
 
 
 def _lengths(signals: list[Signal], settings: PileSettings) -> Array:

@@ -13,6 +13,7 @@ from reduction.experiments.pile_settings import PileSettings
 from reduction.findings import Findings, plain
 from reduction.physics.design import design_wave
 from reduction.physics.pile import Breaker, Flow
+from reduction.physics.wave import StreamWave
 
 _TIMES = np.arange(-40, 81) / 40  # from the onset, in Goda's durations
 
@@ -71,7 +72,7 @@ def _mean_impact(
 def _design(background: Background, settings: PileSettings) -> Flow | str:
     """The flow under the design profile with the measured one's four numbers, or why not."""
     flow = background.flow
-    wave, closed = flow.wave, bool(settings.closed)
+    wave, closed = flow.wave, isinstance(flow.wave, StreamWave) and flow.wave.current != 0
     sizes = wave.height, wave.period, wave.depth, max(wave.crest, wave.height / 2)
     try:
         design = design_wave(*sizes, wave.shape.asymmetry, settings.g, closed=closed)

@@ -137,6 +137,8 @@ def _add_distribution(
 
 def _judge(findings: Findings, inputs: BreakingForceInputs, wave: Wave) -> None:
     judge_wave(findings, wave)
+    if inputs.curling_factor:
+        expect_breaking(findings)
     flag_diffraction(findings, inputs.diameter, wave)
     if assumed := [key for key in ("Cm", "Cd", "curling_factor") if not inputs.is_given(key)]:
         taken = ", ".join(f"{key}={getattr(inputs, key):g}" for key in assumed)
@@ -148,6 +150,11 @@ def _judge(findings: Findings, inputs: BreakingForceInputs, wave: Wave) -> None:
             f"{LOWEST_BREAKER:.0%}), so this wave is unlikely to break. Give the height and depth "
             "at the break point, or curling_factor=0 for Morison's force alone.",
         )
+
+
+def expect_breaking(findings: Findings) -> None:
+    """A breaker is meant to be that high, and its force takes no velocity from its crest."""
+    findings.flags[:] = [flag for flag in findings.flags if flag.code != "near_breaking"]
 
 
 def flag_diffraction(findings: Findings, diameter: float, wave: Wave) -> None:

@@ -19,7 +19,7 @@ from reduction.physics.profile import series
 from reduction.physics.slamming import Impact
 from reduction.physics.wave import Wave, hyperbolic
 
-Wetted = Literal["surface", "submerged", "still", "extrapolated"]
+Wetted = Literal["surface", "submerged", "still", "extrapolated", "constant"]
 SLENDER = 0.2  # D/L, past which the cylinder scatters the wave
 
 
@@ -42,7 +42,8 @@ class Flow:
 
     `wetted` says where the water ends: at the `surface`; there or at the mean level, whichever is
     lower (`submerged`); or always at the mean level (`still`). Linear waves are stretched, except
-    under `still` and `extrapolated`, which carries them on up to the surface.
+    under `still`; under `extrapolated`, which carries them on up to the surface; and under
+    `constant`, which gives the water above the mean level the motion at that level.
     """
 
     wave: Wave
@@ -50,6 +51,7 @@ class Flow:
     wetted: Wetted = "surface"
     convective: bool = False
     reading: Reading | None = None
+    current: float = 0.0
 
     def top(self, t: Array) -> Array:
         """The level up to which the cylinder is loaded."""
@@ -74,14 +76,15 @@ class Flow:
 
     def _theory(self, z: Array, t: Array) -> tuple[Array, Array]:
         wave = self.wave
-        if isinstance(wave, LinearWave) and self.wetted in ("still", "extrapolated"):
+        if isinstance(wave, LinearWave) and self.wetted not in ("surface", "submerged"):
+            z = np.minimum(z, 0) if self.wetted == "constant" else z
             u, w, du, dw = unstretched(wave, self.x, z, t)
         else:
             if self.wetted == "still":  # the same flow under a level surface
                 wave = replace(wave, harmonics=np.zeros(1, complex))
             (u, w), (du, dw) = wave.velocity(self.x, z, t), wave.acceleration(self.x, z, t)
         # In a wave of permanent form d/dx = -(1/C) d/dt, and without vorticity du/dz = dw/dx.
-        return u, du - self.convective * (u * du + w * dw) / wave.celerity
+        return u + self.current, du - self.convective * (u * du + w * dw) / wave.celerity
 
 
 def unstretched(wave: LinearWave, x: float, z: Array, t: Array) -> tuple[Array, ...]:

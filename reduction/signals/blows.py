@@ -63,6 +63,7 @@ class Size(NamedTuple):
     seen: float
     onset: float
     rise_time: float
+    duration: float
     impulse: float
 
 
@@ -72,12 +73,18 @@ def smoothed_peak(values: Array) -> Array:
     return _FINER * np.fft.irfft(np.fft.rfft(values, size), _FINER * size).max(axis=-1)
 
 
+def _fall(gone: Array, bend: float) -> Array:
+    """From 1 to 0: bulging for a negative bend, straight at 0, a parabola at 1, then sharper."""
+    power = min(max(bend, 0), 1)
+    return (1 - gone) ** (1 + power) / (1 + np.expm1(bend - power) * gone)
+
+
 def measure_blow(values: Array, step: float, cutoff: float) -> Size:
     """The size of a blow from zero, in values that were smoothed at `cutoff`.
 
     Smoothing rounds a sharp peak off or overshoots it. To tell by how much, a straight rise and a
-    fall as (1 - x) / (1 + a x) are smoothed alike and fitted. The peak is not that of the fit, but
-    the one seen, over the share of its own that the fit keeps.
+    bent fall are smoothed alike and fitted. The peak is not that of the fit, but the one seen, over
+    the share of its own that the fit keeps. The duration is the fit's, as far as the values go.
     """
     from scipy.optimize import least_squares
 
@@ -89,9 +96,8 @@ def measure_blow(values: Array, step: float, cutoff: float) -> Size:
     kept = smoothing(frequency, cutoff * width)
 
     def smoothed(x: Array) -> Array:
-        apex, rise, fall, a = x[0], np.hypot(x[1], t[1] - t[0]), x[2], np.expm1(x[3])
-        gone = np.clip(t / fall, 0, 1)
-        blow = np.clip(1 + t / rise, 0, 1) * (1 - gone) / (1 + a * gone)
+        apex, rise = x[0], np.hypot(x[1], t[1] - t[0])
+        blow = np.clip(1 + t / rise, 0, 1) * _fall(np.clip(t / x[2], 0, 1), x[3])
         return np.fft.irfft(np.fft.rfft(blow) * kept * np.exp(-2j * np.pi * frequency * apex))
 
     def errors(x: Array) -> Array:
@@ -102,4 +108,5 @@ def measure_blow(values: Array, step: float, cutoff: float) -> Size:
     bounds = [-1.5, 0, 0.2, -2], [1.5, 3, t[-1], 4]
     x = least_squares(errors, [0, 0.3, 2, 0], bounds=bounds, ftol=1e-3, max_nfev=25).x
     onset = top * step + (x[0] - x[1]) * width
-    return Size(seen / smoothed(x).max(), seen, onset, x[1] * width, float(values.sum() * step))
+    rise, duration = x[1] * width, min((x[1] + x[2]) * width, values.size * step - onset)
+    return Size(seen / smoothed(x).max(), seen, onset, rise, duration, float(values.sum() * step))
