@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from campaigns import KEYS, campaign, oscillation
+from campaigns import KEYS, campaign, oscillation, rows
+from helpers import codes
 
 import tanklab
 
-FORMAT_1 = Path(__file__).parent / "data" / "format-1"
+FORMAT_1 = Path(__file__).parent / "data" / "format-1.zip"
 
 
 @pytest.fixture(scope="module")
@@ -94,3 +95,23 @@ def test_a_damaged_file(result, tmp_path, keep):
     path.write_bytes(path.read_bytes()[:keep])
     with pytest.raises(tanklab.TanklabError, match="damaged"):
         tanklab.open_result(path)
+
+
+def test_the_kept_output_of_format_1_still_opens(tmp_path, cli):
+    """The archive holds a simulated campaign and its output. It is never to be made again."""
+    shutil.unpack_archive(FORMAT_1, tmp_path)
+    study = tanklab.open_study(output := tmp_path / "processed")
+    assert list(study.table["status"]) == ["ok", "ok", "flagged", "excluded", "failed"]
+    assert (study.labels, study.simulated) == (["condition", "板"], True)
+    assert study.pooled["Ca"][0] == pytest.approx(1.1, rel=1e-3)
+    assert study.full_scale["period"][0] == pytest.approx(2.5, rel=1e-3)
+    result = study.load("r3")
+    assert float(result["Ca"]) == float(rows(output / "results.csv")["r3"]["Ca"])
+    assert (result["cycle_Ca"].dims, codes(result)) == (("cycle",), {"few_cycles"})
+    assert json.loads(result.attrs["settings"])["mass_u"] == 0.1
+    assert "few_cycles" in repr(result)
+    assert cli("predict", output / "fits.json", "KC=0.5", "--json").json["Ca"] == pytest.approx(
+        1.199063, abs=1e-6
+    )
+    assert [check.status for check in tanklab.verify(output)] == ["ok"] * 3
+    assert tanklab.run(tmp_path, report=False).table["status"][0] == "ok"
