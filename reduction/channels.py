@@ -90,6 +90,9 @@ def acquire(recording: xr.Dataset, settings: Settings, folder: Path | None = Non
             channels.flags.extend(calibration.flags + continuity_flags(signal))
             channels.flags.extend(overreach_flags(signal.values, calibration, raw.name))
     channels.flags.extend(_clock_flags(clocks))
+    for key, name in settings.idle().items():
+        message = f"{key}= had no effect, since {name}= is not given. Is it meant for another role?"
+        channels.flags.append(Flag("setting_unused", message))
     return channels
 
 

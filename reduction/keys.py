@@ -158,6 +158,12 @@ class Keys(BaseModel):
         """The roles that name a channel."""
         return {name: value for name, value in self if isinstance(value, Role)}
 
+    def idle(self) -> dict[str, str]:
+        """The keys given for a role that names no channel, each with that role."""
+        empty = [name for name, value in self if value is None and "role" in self.traits(name)]
+        keys = {f"{name}_{suffix}": name for name in empty for suffix in ROLE_SUFFIXES}
+        return {key: name for key, name in keys.items() if self.is_given(key)}
+
     def files(self) -> dict[str, Path]:
         """Every other file that the keys refer to, as typed, by flat key.
 

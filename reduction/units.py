@@ -49,7 +49,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "A": {"A|amp": 1, "mA": 1e-3},
     "mV/V": {"mV/V": 1, "uV/V": 1e-3, "V/V": 1e3},
     "ue": {"ue|uε|uST|ustrain|microstrain|um/m|uE": 1, "strain|ε": 1e6},
-    "counts": {"count|counts|LSB|digit|bit": 1},
+    "counts": {"count|counts|LSB|digit|bit|ADC|raw": 1},
 }
 _SIZES = {
     target: {word: float(size) for words, size in sizes.items() for word in words.split("|")}

@@ -158,6 +158,10 @@ def test_a_zero_taken_in_motion_is_flagged():
     assert codes(reduced(zero="3:4.2")) == {"zero_not_at_rest"}
 
 
+def test_a_key_of_a_role_that_names_no_channel_is_flagged():
+    assert codes(reduced(reference_delay="4ms")) == {"setting_unused"}
+
+
 def test_a_channel_with_no_unit_is_flagged_until_it_is_confirmed():
     frame = pd.DataFrame(dict(zip(("time", "z [m]", "Fz"), forced_run(), strict=True)))
     assert "unit_assumed" in codes(tanklab.reduce("forced", frame, **PLATE))

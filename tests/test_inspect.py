@@ -79,7 +79,10 @@ def test_a_thousand_channels(tmp_path):
 
 def test_frames_and_datasets_read_as_the_file_does(tmp_path):
     recording = tanklab.read(path := saved(tmp_path, [HEAD, *ROWS]))
-    for source in (pd.read_csv(path), pd.read_csv(path, index_col=0), recording):
+    frame = pd.read_csv(path, index_col=0)
+    stamps = pd.Timestamp("2024") + pd.to_timedelta(np.arange(400) * 10, "ms")
+    dated = frame.reset_index(drop=True).assign(time=stamps.astype(str))
+    for source in (pd.read_csv(path), frame, dated, recording, recording.expand_dims("run")):
         xr.testing.assert_allclose(tanklab.read(source), recording)
         assert tanklab.read(source)["z"].units == "mm"
 

@@ -1,4 +1,4 @@
-"""Spoilt and ambiguous text: a flag or an error that names the place, and never a silent misread."""
+"""Spoilt and ambiguous text: a flag or an error that names the place, never a silent misread."""
 
 import numpy as np
 import pytest

@@ -6,6 +6,7 @@ lines at fault are read cell by cell, so that each fault is known by its line.
 
 import io
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -20,8 +21,9 @@ from reduction.readers.cells import VALUES, Sort, clock, is_missing, is_over_ran
 from reduction.readers.decoding import count
 from reduction.readers.layout import Layout, lines_of
 
-_BY_HAND_BYTES = 2**15
+_BY_HAND_BYTES = 2**16
 _TAIL_LINES = 12
+_PADDED_SIGN = re.compile(rb"(?<=[-+]) +(?=[0-9])")  # as Graphtec writes '+  0.28'
 
 
 class Fault(NamedTuple):
@@ -57,6 +59,8 @@ class Body:
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
         self.parts = {index: bytearray() for index in used}  # these grow in place
         self.full = True  # no cell has been empty so far, so pandas need not look for any
+        mark = f"[{layout.marks.decimals}]" if layout.marks.decimals else "(?!)"
+        self.simple = re.compile(rf"[-+]?[0-9]{{1,30}}(?:{mark}[0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?")
         self.faults: dict[str | tuple[str, int], Faults] = defaultdict(Faults)
         self.line, self.rows = len(layout.above), 0
 
@@ -113,6 +117,8 @@ class Body:
         return {i: found[i] if i in found else np.full(lines, np.nan) for i in self.parts}
 
     def _parse(self, block: bytes, read: list[int]) -> pd.DataFrame:
+        if not self.full and self.layout.delimiter != " " and (b"+ " in block or b"- " in block):
+            block = _PADDED_SIGN.sub(b"", block)
         types: Any = {
             i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
         }
@@ -203,6 +209,8 @@ class Body:
         if self.sorts[index] is Sort.CLOCK:
             if found := clock(cell):
                 return found[0]
+        elif self.simple.fullmatch(cell):
+            return float(cell.replace(",", "."))
         else:
             try:
                 text = self.layout.marks.plain(cell)

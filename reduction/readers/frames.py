@@ -16,6 +16,8 @@ from reduction.units import split_header
 def from_frame(frame: pd.DataFrame) -> Contents:
     """The columns, with units from their headers. Time may be a column or the index."""
     columns = list(frame.items())
+    if isinstance(frame.columns, pd.RangeIndex):
+        columns = [(f"ch{number}", column) for number, (_, column) in enumerate(columns, 1)]
     index = frame.index
     if index.nlevels == 1 and (index.name is not None or index.dtype.kind in "Mmf"):
         named = any(time_rank(*split_header(str(header))) == 2 for header, _ in columns)
@@ -33,10 +35,11 @@ def from_frame(frame: pd.DataFrame) -> Contents:
 def from_dataset(dataset: xr.Dataset) -> Contents:
     """The variables of one dimension, each timed by that dimension's coordinate."""
     channels = []
-    for key, variable in dataset.variables.items():
+    for key, variable in dataset.squeeze().variables.items():
         if variable.ndim != 1 or variable.dtype.kind not in "fiubMm":
             continue
         name, unit = str(key), str(variable.attrs.get("units", variable.attrs.get("unit", "")))
+        unit = unit.partition(" since ")[0]
         if not unit:
             name, unit = split_header(name)
         flags = load_flags(variable.attrs)
@@ -46,6 +49,11 @@ def from_dataset(dataset: xr.Dataset) -> Contents:
 
 def _is_pair(header: Any) -> bool:
     return isinstance(header, tuple) and len(header) > 1
+
+
+def _stamps(column: pd.Series) -> Array | None:
+    stamps = pd.to_datetime(column, format="ISO8601", errors="coerce", utc=True)
+    return stamps.dt.tz_convert(None).to_numpy() if stamps.notna().any() else None
 
 
 def _numbers(name: str, column: pd.Series) -> tuple[Array | None, list[Flag]]:
@@ -58,7 +66,7 @@ def _numbers(name: str, column: pd.Series) -> tuple[Array | None, list[Flag]]:
         return column.to_numpy(float, na_value=np.nan), []
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     if np.isnan(values).all():
-        return None, []
+        return _stamps(column) if time_rank(name, "") == 2 else None, []
     text = np.flatnonzero(np.isnan(values) & column.notna().to_numpy())
     if not text.size:
         return values, []

@@ -103,7 +103,7 @@ def _by_unit(role: Role, index: int, unit: str, gain: float) -> Calibration:
             found.flags.append(Flag("unit_assumed", message))
         return found
     si_unit = role.si_units[0]
-    if to_si(unit)[1] not in RAW_UNITS:
+    if to_si(unit)[1] not in RAW_UNITS and unit not in ("-", "1"):
         raise SettingsError(
             f"{name}={channel} is in '{unit}', which cannot be converted to "
             f"{' or '.join(role.si_units)}; is it the right channel? If so, give {name}_unit="
