@@ -1,7 +1,7 @@
 """Incident amplitude and reflection coefficient at the fundamental, with their doubts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import nan, pi, sin, sqrt
 
@@ -106,12 +106,14 @@ def _with_dispersion(
     height = amplitude * (shape(profile).height / abs(profile[0]) if reflection < 0.3 else 2)
     water = settings.depth, first.window.period, settings.g
     try:
-        for _ in range(2):
+        for _ in range(6):
             wave = nearest_steady_wave(height, *water, closed=settings.closed)
-            height = wave.height * amplitude / abs(wave.harmonics[0])
+            steep = replace(split, wavenumbers=(2 * pi / wave.wavelength, split.wavenumbers[1]))
+            height = wave.height * steep.values[0] / abs(wave.harmonics[0])
+            if abs(height / wave.height - 1) < 2e-4:
+                break
     except ConvergenceError:
         return split, None
-    steep = _Split(split.cycles, split.positions, (2 * pi / wave.wavelength, split.wavenumbers[1]))
     best, other = sorted((split, steep), key=lambda candidate: candidate.misfit)
     if split.positions.size > 2 and other.misfit > 3 * max(best.misfit, _misfit_noise(best)):
         return best, None
