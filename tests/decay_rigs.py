@@ -40,10 +40,11 @@ class Rig:
         x, state, at = np.zeros(time.size), (x0, 0.0), 0.0
         stages = [stage for hand in hands for stage in ((hand[0], None), (hand[1], hand))]
         for cycle, hand in [*stages, (cycles, None)]:
-            inside = (time >= at) & (time < cycle * self.period)
-            steps = np.r_[at, time[inside], cycle * self.period]
+            end = (cycle + 1e-6) * self.period  # never on a sample, which odeint cannot bear
+            inside = (time >= at) & (time < end)
+            steps = np.r_[at, time[inside], end]
             path = odeint(slope, state, steps, (hand,), rtol=1e-9, atol=1e-11, mxstep=20000)
-            x[inside], state, at = path[1:-1, 0], path[-1], steps[-1]
+            x[inside], state, at = path[1:-1, 0], path[-1], end
         return time, x
 
 

@@ -133,9 +133,38 @@ def test_an_hdf5_table_and_names_in_other_encodings(path):
     check(recording["波高"], Z, unit="µm")
 
 
-def test_a_model_scale_is_not_taken_for_packing(path):
-    save_hdf5(path, {"F": (F, {"ScaleFactor": 50, "fs": RATE})})
+@pytest.mark.parametrize("kind", ["hdf5", "netcdf4", "mat73"])
+def test_a_file_that_the_caller_has_open_is_read(kind, path):
+    files.WRITERS[kind](path)
+    with h5py.File(path, "r"):
+        check(load(path)["F"], F)
+
+
+def test_a_matrix_takes_the_units_that_are_listed_for_its_columns(path):
+    save_hdf5(path, {"X": (np.c_[TIME * 1e3, Z, F], {"units": ["ms", "mm", "kN"]})})
+    check(load(path, time="X.1")["X.3"], F, unit="kN")
+
+
+def test_an_instrument_s_overflow_mark_is_missing(path):
+    save_hdf5(path, {"F": np.where(TIME == 1, 9.9e37, F)}, fs=RATE)
+    recording = load(path)
+    check(recording["F"], np.where(TIME == 1, np.nan, F))
+    assert codes(recording) == {"over_range"}
+
+
+def test_a_v73_file_without_matlab_s_marks_is_plain_hdf5(path):
+    files.mat73(path)
+    with h5py.File(path, "r+") as file:
+        for node in file.values():
+            del node.attrs["MATLAB_class"]
     check(load(path)["F"], F)
+
+
+def test_a_model_scale_is_not_taken_for_packing(path):
+    save_hdf5(path, {"F": (F, {"ScaleFactor": 50, "gain": 2, "fs": RATE})})
+    recording = load(path)
+    check(recording["F"], F)
+    assert "gain of 2, which was not applied" in recording.notes
 
 
 def test_integers_with_no_scale_are_counts_but_a_digital_line_is_not(path):
@@ -233,6 +262,7 @@ def test_catman_s_export_with_two_rates_an_overflow_and_latin_1(path):
     check(recording["Water"], Z[::5], TIME[::5], "°C")
 
 
+@pytest.mark.filterwarnings("ignore:::matio")
 @pytest.mark.parametrize("version", ["v7", "v7.3"])
 def test_a_timetable_and_a_timeseries_with_uneven_times(tmp_path, shared, version):
     import matio

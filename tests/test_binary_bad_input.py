@@ -89,7 +89,10 @@ def test_a_damaged_file_gives_only_our_own_error(sound, path, capfd, recwarn):
             data[at : at + random.choice([1, 4])] = random.choice([0, 255, random.integers(256)])
         path.write_bytes(data.tobytes())
         attempt(path)
-    assert (capfd.readouterr(), list(recwarn)) == (("", ""), [])
+    assert (capfd.readouterr(), [f"{w.filename}:{w.lineno}: {w.message}" for w in recwarn]) == (
+        ("", ""),
+        [],
+    )
     assert list(path.parent.iterdir()) == [path]
 
 
@@ -187,8 +190,8 @@ def test_hdf5_that_claims_more_than_it_holds(path):
     with h5py.File(path, "r+") as file:
         file["F"][:600] = F
     assert "'F', of shape (100000000000,), would expand" in refusal(path)
-    with h5py.File(path, "r+") as file:
-        file["F"].resize((1800,))
+    with h5py.File(path, "w") as file:
+        file.create_dataset("F", (1800,), "f8", chunks=(600,))[:600] = F
     assert codes(attempt(path)) == {"damaged_file"}
 
 

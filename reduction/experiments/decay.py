@@ -6,6 +6,7 @@ Each release is fitted on its own, and their constants are then pooled.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import nan
 
@@ -107,7 +108,8 @@ def _fit_all(signal: Signal, settings: DecaySettings, findings: Findings) -> lis
     fits = largest if fits[1:] and beat(largest, signal) else _free_ones(fits, findings)
     cubic = _pool(fits).estimate(lambda omega0, b1, b2, k3: k3)
     if settings.restoring == "auto" and abs(cubic.value) < student(cubic.dof) * cubic.u:
-        return [without_cubic(fit) for fit in fits]
+        with suppress(ConvergenceError):
+            return [without_cubic(fit) for fit in fits]
     return fits
 
 

@@ -158,8 +158,8 @@ def with_covariance(fit: DecayFit) -> DecayFit:
     covariance = np.zeros((8, 8))
     covariance[np.ix_(places, places)] = variance * inverse @ inverse.T
     rule = INTEGRATION_ERROR * fit.constants[OMEGA0]
-    covariance[[OMEGA0, B1], [OMEGA0, B1]] += rule**2
-    covariance[B2, B2] += (B2 in places) * (INTEGRATION_ERROR / np.ptp(fit.values)) ** 2
+    covariance *= 1 + rule**2 / covariance[B1, B1]
+    covariance[OMEGA0, OMEGA0] += rule**2
     return replace(fit, covariance=covariance, dof=dof)
 
 

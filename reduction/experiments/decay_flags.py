@@ -26,8 +26,6 @@ MOST_UNCERTAINTY = 0.1
 
 def judge_fits(fits: Sequence[DecayFit], signal: Signal, settings: DecaySettings) -> Iterator[Flag]:
     """Flags on the record and on how each release fits."""
-    for fit in fits:
-        yield from _release_flags(fit, signal)
     period = fits[0].release.period
     if modes := beat(fits, signal):
         yield Flag(
@@ -36,6 +34,10 @@ def judge_fits(fits: Sequence[DecayFit], signal: Signal, settings: DecaySettings
             f"s, the second {modes.share:.0%} of the first (limit {LEAST_SECOND_MODE:.0%}), so the "
             "damping is not that of either. Release one mode alone, or look for waves in the tank.",
         )
+    for fit in fits:
+        yield from _release_flags(fit, signal)
+        if not modes and not is_overdamped(fit):
+            yield from _envelope_flags(fit)
     if period / signal.step < FEWEST_A_CYCLE:
         yield Flag(
             "undersampled",
@@ -85,7 +87,6 @@ def _release_flags(fit: DecayFit, signal: Signal) -> Iterator[Flag]:
             f"(limit {MOST_MISFIT:.0%}). Look at the run's picture for waves, friction or a second "
             "mode, and set start= and end=.",
         )
-    yield from _envelope_flags(fit)
 
 
 def _envelope_flags(fit: DecayFit) -> Iterator[Flag]:
@@ -94,8 +95,8 @@ def _envelope_flags(fit: DecayFit) -> Iterator[Flag]:
         yield Flag(
             "dry_friction",
             f"From {start:.6g} s, {share:.0%} of the loss at half the first amplitude does not "
-            f"shrink with the swings (limit {MOST_FRICTION:.0%}), as with a rubbing guide. Free the "
-            "rig, or use only damping_eq, which includes it, within the fitted amplitudes.",
+            f"shrink with the swings (limit {MOST_FRICTION:.0%}), as with a rubbing guide. Free "
+            "the rig, or use only damping_eq, which includes it, within the fitted amplitudes.",
         )
     if (left := last / first) > MOST_LEFT:
         yield Flag(
@@ -113,23 +114,21 @@ def _envelope_flags(fit: DecayFit) -> Iterator[Flag]:
 
 def beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
     """Two modes that explain a stretch far better than the fits do, or all that follows it."""
-    period = fits[0].release.period
-    for fit in fits:
-        own = float(fit.residual().std())
-        for end in (fit.time[-1], fit.release.reach, None):
-            time, values = condensed(signal.between(fit.time[0], end), period)
-            modes = two_modes(time, values, period)
-            if not modes or modes.share < LEAST_SECOND_MODE:
-                continue
-            with np.errstate(all="ignore"):
-                single = np.std(values - fit.level(time) - fit.motion(time))
-            second = modes.share * values.std()
-            chance = modes.residual**2 * max(40 / time.size, 0.1)
-            gained = not single**2 - modes.residual**2 < max(second**2 / 8, chance)
-            alone = modes.residual**2 < 1.3 * own**2 + second**2 / 60
-            if gained and alone and 0.4 < modes.periods[1] / modes.periods[0] < 2.5:
-                return modes
-    return None
+    stretches = ((fit, end) for fit in fits for end in (None, fit.release.reach, fit.time[-1]))
+    return next((modes for stretch in stretches for modes in _beats(*stretch, signal)), None)
+
+
+def _beats(fit: DecayFit, end: float | None, signal: Signal) -> Iterator[TwoModes]:
+    time, values = condensed(signal.between(fit.time[0], end), fit.release.period)
+    with np.errstate(all="ignore"):
+        single, own = np.var(values - fit.level(time) - fit.motion(time)), fit.residual().var()
+    for modes in two_modes(time, values, fit.release.period):
+        second, left = modes.share**2 * values.var(), modes.residual**2
+        gained = not single - left < max(second / 8, left * max(60 / time.size, 0.1))
+        alone = left < 1.3 * own + second / 300
+        near = 0.4 < modes.periods[1] / modes.periods[0] < 2.5
+        if gained and alone and near and modes.share > LEAST_SECOND_MODE:
+            yield modes
 
 
 def judge_results(

@@ -1,5 +1,6 @@
 """The peak-decrement method, and the search for friction and for a second mode."""
 
+from collections.abc import Iterator
 from math import pi
 from typing import NamedTuple
 
@@ -82,29 +83,40 @@ class TwoModes(NamedTuple):
     residual: float
 
 
-def two_modes(time: Array, values: Array, period: float) -> TwoModes | None:
-    """Two damped oscillations that beat, if the samples hold them (Hua and Sarkar's pencil)."""
+def two_modes(time: Array, values: Array, period: float) -> Iterator[TwoModes]:
+    """Ways to take the samples for two damped modes that beat (Hua and Sarkar's pencil).
+
+    A mode that is not quite linear takes up several poles, so two, three and four are tried.
+    """
     edges = np.arange(time[0], time[-1], max(period / 8, float(np.median(np.diff(time)))))[:2000]
     if edges.size < 32:
-        return None
+        return
     area = np.r_[0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)]
-    step = edges[1] - edges[0]
+    step, used = edges[1] - edges[0], time <= edges[-1]
     y = np.diff(np.interp(edges, time, area)) / step
     hankel = np.lib.stride_tricks.sliding_window_view(y, min(y.size // 3, 150))
-    hankel = hankel - hankel.mean(axis=0)
-    space = np.linalg.svd(hankel, full_matrices=False)[2][:4].T
-    poles = np.linalg.eigvals(np.linalg.lstsq(space[:-1], space[1:])[0]).astype(complex)
-    rates = np.log(poles[poles.imag > 0]) / step
-    if rates.size < 2 or rates.real.max() * np.ptp(edges) > 1:
+    directions = np.linalg.svd(hankel - hankel.mean(axis=0), full_matrices=False)[2]
+    for pairs in (2, 3, 4):
+        space = directions[: 2 * pairs].T
+        poles = np.linalg.eigvals(np.linalg.lstsq(space[:-1], space[1:])[0]).astype(complex)
+        rates = np.log(poles[poles.imag > 0]) / step
+        rates = rates[rates.real * np.ptp(edges) < 1]
+        if rates.size > 1 and (modes := _grouped(time[used] - time[0], values[used], rates)):
+            yield modes
+
+
+def _grouped(time: Array, values: Array, rates: Array) -> TwoModes | None:
+    """Fit these complex rates, and gather those whose frequencies cannot be told apart."""
+    waves = np.exp(np.outer(time, rates))
+    basis = np.column_stack([waves.real, waves.imag, np.ones(time.size)])
+    weights = np.linalg.lstsq(basis, values)[0]
+    parts = waves.real * weights[: rates.size] + waves.imag * weights[rates.size : -1]
+    first, *others = np.argsort(-parts.std(axis=0))
+    apart = rates - rates[first]
+    distinct = abs(apart.imag) > np.maximum(abs(apart.real), 2 / time[-1])
+    if not distinct.any():
         return None
-    apart = rates[0] - rates[1]
-    if abs(apart.imag) < max(abs(apart.real), 2 / np.ptp(edges)):  # one mode, not quite linear
-        return None
-    used = time <= edges[-1]
-    waves = np.exp(np.outer(time[used] - time[0], rates))
-    basis = np.column_stack([waves.real, waves.imag, np.ones(used.sum())])
-    weights = np.linalg.lstsq(basis, values[used])[0]
-    sizes = np.std(waves.real * weights[:2] + waves.imag * weights[2:4], axis=0)
-    first, second = 2 * pi / rates.imag[np.argsort(-sizes)]
-    left = float(np.std(values[used] - basis @ weights))
-    return TwoModes((first, second), sizes.min() / sizes.max(), left)
+    second = next(index for index in others if distinct[index])
+    sizes = [parts[:, which].sum(axis=1).std() for which in (distinct, ~distinct)]
+    periods = 2 * pi / rates[first].imag, 2 * pi / rates[second].imag
+    return TwoModes(periods, min(sizes) / max(sizes), float(np.std(values - basis @ weights)))

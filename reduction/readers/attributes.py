@@ -14,6 +14,7 @@ from reduction.readers.variables import (
     Group,
     Tree,
     Variable,
+    column_units_of,
     positive,
     stated_rates,
     unit_of,
@@ -27,13 +28,15 @@ _UNWRITTEN = {
     "i2": -32767,
     "i4": -2147483647,
 }
+# No convention says whether these have been applied to the values already.
+_OTHER_SCALES = ("scale", "gain", "slope", "factor", "sensitivity", "calibration")
 
 
 def add_array(
     tree: Tree, group: Group, name: str, raw: Array, facts: Facts, dims: tuple[Hashable, ...]
 ) -> None:
     """Add an array to the tree, unpacked by the CF conventions and with its own clock."""
-    variable = Variable(group, name, raw, unit_of(facts), dims)
+    variable = Variable(group, name, raw, unit_of(facts), dims, column_units=column_units_of(facts))
     if raw.dtype.kind not in "iuf" or raw.size < 2:
         tree.add(variable)
         return
@@ -41,6 +44,9 @@ def add_array(
         facts = {"_FillValue": _UNWRITTEN.get(raw.dtype.str[1:], [])} | facts
     if "scale_factor" in facts or "add_offset" in facts:
         tree.notes.append("Values were unpacked by their scale_factor and add_offset.")
+    for key in _OTHER_SCALES:
+        if set(_numbers(facts, key)) - {0, 1}:
+            tree.notes.append(f"'{name}' has a {key} of {facts[key]}, which was not applied.")
     variable = _dated(_unpacked(variable, facts))
     x_unit = str(facts.get("xunit") or "s")
     if not (size := size_in(x_unit, "s")):  # a spectrum, or a profile

@@ -1,6 +1,7 @@
 """Binary formats, told by their first bytes."""
 
 import re
+import warnings
 import zipfile
 from functools import partial
 from importlib import import_module
@@ -86,7 +87,8 @@ def read_binary(path: Path, head: bytes, options: ReadOptions) -> Contents | Non
 
 
 def _read(path: Path, kind: str, module: str, options: ReadOptions) -> Contents:
-    read = partial(import_module(f"reduction.readers.{module}").read, path, options)
+    with warnings.catch_warnings(action="ignore"):  # mat-io sets an option that pandas deprecates
+        read = partial(import_module(f"reduction.readers.{module}").read, path, options)
     with refusing(path, kind):
         size = path.stat().st_size
         if size > MAX_FILE_BYTES:

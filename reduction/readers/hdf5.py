@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import h5py
@@ -27,7 +27,7 @@ Node = h5py.Group | h5py.Dataset
 def read(path: Path, options: ReadOptions) -> Contents:
     """The data sets of every group; the fields of a table are channels too."""
     allowance = Allowance(path.stat().st_size)
-    with h5py.File(path, "r", locking=False) as file:
+    with opened(path) as file:
         facts = _facts(file)
         tree = Tree("NetCDF-4" if "_NCProperties" in facts else "HDF5", facts={(): facts})
         for place, node in walk(file):
@@ -40,6 +40,13 @@ def read(path: Path, options: ReadOptions) -> Contents:
                 claim(node, place, allowance)
                 _add(tree, place, node)
     return lay_out(tree, options)
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[h5py.File]:
+    """Through a Python file, so that no lock is taken, and none that is held stands in the way."""
+    with path.open("rb") as raw, h5py.File(raw, "r") as file:
+        yield file
 
 
 def walk(file: h5py.File) -> Iterator[tuple[Group, Node | None]]:

@@ -14,9 +14,9 @@ import pandas as pd
 import scipy.io
 
 from reduction.errors import ReadError
+from reduction.readers import hdf5
 from reduction.readers.catman import overflow
 from reduction.readers.contents import Contents
-from reduction.readers.hdf5 import claim, elsewhere, walk
 from reduction.readers.limits import Allowance
 from reduction.readers.options import ReadOptions
 from reduction.readers.refusal import require_bytes
@@ -33,6 +33,8 @@ _DATENUM_1970 = 719529
 
 def read(path: Path, options: ReadOptions) -> Contents:
     """Every array of numbers, wherever it is in structs, cells, tables and timeseries."""
+    if _is_plain_hdf5(path):
+        return hdf5.read(path, options)
     tree = Tree(f"MATLAB {_checked_version(path)}")
     found = {name: value for name, value in _load(path).items() if not name.startswith("__")}
     _take_catman(tree, found)
@@ -43,6 +45,22 @@ def read(path: Path, options: ReadOptions) -> Contents:
         if is_time(variable, options) and not options.time_unit:
             _read_datenum(tree, variable)
     return lay_out(tree, options)
+
+
+def _is_plain_hdf5(path: Path) -> bool:
+    """Whether another program wrote it as v7.3, without the marks that MATLAB would set."""
+    with path.open("rb") as file:
+        head = file.read(516)
+    if head[512:] != b"\x89HDF":
+        return False
+    with hdf5.opened(path) as source:
+        classes = [
+            node.attrs.get("MATLAB_class")
+            for place, node in hdf5.walk(source)
+            if isinstance(node, h5py.Dataset) and not place[0].startswith("#")
+        ]
+    marked = any(isinstance(name, bytes) for name in classes) or not classes
+    return not marked or head[124:128] not in (b"\0\2IM", b"\2\0MI")
 
 
 def _load(path: Path) -> dict[str, Any]:
@@ -71,12 +89,12 @@ def _checked_version(path: Path) -> str:
                     allowance.claim(struct.unpack(order + "II", inner)[1], f"byte {at:,} onwards")
                 file.seek(at + 8 + size)
             return "v5"
-    with h5py.File(path, "r") as source:
-        for place, node in walk(source):
+    with hdf5.opened(path) as source:
+        for place, node in hdf5.walk(source):
             if node is None:
-                raise ReadError(elsewhere(place))
+                raise ReadError(hdf5.elsewhere(place))
             if isinstance(node, h5py.Dataset):
-                claim(node, place, allowance)
+                hdf5.claim(node, place, allowance)
                 if node.size and node.id.get_space_status() != h5py.h5d.SPACE_STATUS_ALLOCATED:
                     raise ReadError(f"it is damaged: '{'/'.join(place)}' is not all there")
     return "v7.3"

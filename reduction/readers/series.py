@@ -9,13 +9,15 @@ from reduction.errors import ReadError
 from reduction.flags import Flag
 from reduction.readers.contents import Channel, Contents
 from reduction.readers.limits import check_channels
-from reduction.readers.marks import raw_counts
+from reduction.readers.marks import over_range, raw_counts
+from reduction.readers.names import is_counter
 from reduction.readers.options import ReadOptions
 from reduction.readers.time_vectors import is_time, with_times
 from reduction.readers.variables import Tree, Variable, key_of, unit_of
 from reduction.units import split_header
 
 _FEWEST_SAMPLES = 8  # shorter arrays beside longer ones are constants
+_LARGEST = 1e30
 
 
 def lay_out(tree: Tree, options: ReadOptions) -> Contents:
@@ -66,9 +68,11 @@ def _columns(tree: Tree, times: list[Variable]) -> list[Variable]:
         check_channels(len(columns) + variable.values.size // length)
         values = np.moveaxis(variable.values, axis, -1).squeeze()
         dims = variable.dims[axis : axis + 1]
+        listed = values.shape[:-1] == (len(variable.column_units),)
         for index in np.ndindex(values.shape[:-1]):
             name = variable.name + "".join(f".{i + 1}" for i in index)
-            columns.append(replace(variable, name=name, values=values[index], dims=dims))
+            unit = variable.column_units[index[0]] if listed else variable.unit
+            columns.append(replace(variable, name=name, values=values[index], unit=unit, dims=dims))
     return columns
 
 
@@ -117,10 +121,12 @@ def _channel(v: Variable, options: ReadOptions) -> Channel:
         wide
         and unit != "1"
         and int(values.max()) - int(values.min()) > 1
-        and not is_time(v, options)
+        and not (is_time(v, options) or is_counter(v.name))
     ):
         flags.append(raw_counts(v.name, f"is stored as {values.dtype.name} with no scale"))
         unit = unit or "counts"
     if values.dtype.kind not in "Mm":
-        values = np.ascontiguousarray(values, float)
+        values = np.require(values, float, "CW")
+        huge = (values > _LARGEST) | (values < -_LARGEST)
+        flags += over_range(v.name, values, huge, f"beyond {_LARGEST:g}, as instruments mark it")
     return Channel(v.name, values, unit, "/".join(v.group), v.time, v.rate, v.start, flags)

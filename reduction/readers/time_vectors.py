@@ -55,6 +55,8 @@ def with_times(columns: list[Variable], tree: Tree, options: ReadOptions) -> lis
         for time, followers in sets.values():
             if time and not _overruled(time, followers, options):
                 found.append(_marked(time, group, options))
+                if found[-1].name != time.name:
+                    tree.notes.append(f"'{time.name}' was taken for 'time'.")
             found += followers
         used |= set(sets)
     return found + [time for time in every if id(time) not in used or _is_named(time, options)]

@@ -39,6 +39,7 @@ class Variable:
     started: np.datetime64 | None = None
     time: Array | None = None
     flags: list[Flag] = field(default_factory=list)
+    column_units: tuple[str, ...] = ()
 
 
 @dataclass
@@ -98,6 +99,12 @@ def facts_of(attrs: Mapping[str, Any]) -> Facts:
 def unit_of(facts: Facts) -> str:
     """The unit among a variable's attributes; '' if there is none."""
     return next((facts[k].strip("[]") for k in _UNIT_KEYS if isinstance(facts.get(k), str)), "")
+
+
+def column_units_of(facts: Facts) -> tuple[str, ...]:
+    """The units of a matrix's columns, where its attributes list them."""
+    listed = next((facts[key] for key in _UNIT_KEYS if isinstance(facts.get(key), list)), [])
+    return tuple(str(unit).strip("[]") for unit in listed)
 
 
 def stated_rates(facts: Facts) -> dict[str, float]:

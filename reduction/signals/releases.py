@@ -81,7 +81,8 @@ def find_releases(signal: Signal) -> list[Release]:
         elif earliest < first - 1 and last - first > 2 * FULL_DECAY:
             first += 1  # a hand that rocked the body may stay on for the largest swing
         taken[earliest : last + 1] = True
-        found.append(_release(swings, first, last, starts, middles, period))
+        if not _is_ripple(sizes[chain:earliest], sizes[largest]):
+            found.append(_release(swings, first, last, starts, middles, period))
     return _free(sorted(found, key=lambda release: release.start), signal)
 
 
@@ -92,6 +93,13 @@ def _push_start(sizes: Array, slack: float) -> int:
     trough = since + int(np.argmin(sizes[since:]))
     decayed = sizes[: trough + 1].max() > 1.05 * sizes[trough] + 2 * slack
     return min(trough + 1, sizes.size - 1) if decayed else 0
+
+
+def _is_ripple(before: Array, size: float) -> bool:
+    """Whether a swing only revives the long decay before it a little, as waves or a touch do."""
+    if not before.size or before.size - before.argmax() < 2 * FULL_DECAY:
+        return False
+    return size < min(2 * before[-1], before.max())
 
 
 def _run(links: Array, first: int) -> int:
