@@ -205,3 +205,12 @@ def test_thinning_keeps_every_peak():
     kept = thin(y, 1000)
     assert kept.size <= 1002
     assert {17, 60_000, 100_001} <= set(kept)
+
+
+@pytest.mark.parametrize(
+    ("error", "flagged"), [(0, False), (0.006, True), (0.03, True), (0.2, True)]
+)
+def test_a_given_period_that_is_not_the_signals_is_flagged(error, flagged):
+    t = np.arange(0, 45, 0.01)
+    found = codes(reduce(t, wave(t) + noise(t, 0.05), period=1.2345 * (1 + error)))
+    assert bool(found & {"period_mismatch", "not_periodic"}) == flagged

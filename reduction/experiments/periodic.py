@@ -15,7 +15,7 @@ from reduction.signals.harmonics import HarmonicFit, fit_harmonics, resolved_har
 from reduction.signals.quality import clipping_flags
 from reduction.signals.signal import Signal, thin
 from reduction.signals.steady import find_window
-from reduction.signals.window_flags import cycle_flags
+from reduction.signals.window_flags import cycle_flags, given_period_flags
 from reduction.uncertainty import Estimate
 
 REPORTED_HARMONICS = 5
@@ -60,6 +60,8 @@ def fit_steady(
         spikes=sum(fit.spikes for fit in fits),
     )
     findings.flags += flags + cycle_flags(int(complete.sum()))
+    if settings.period:
+        findings.flags += given_period_flags(leader.name, fits[lead])
     for signal, fit in zip(signals, fits, strict=True):
         inside = signal.between(window.start, window.end)
         findings.flags += clipping_flags(inside)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from reduction.experiments.periodic import PeriodicSettings, fit_steady
-from reduction.experiments.wave_period import flag_given_period
 from reduction.findings import Findings
 from reduction.signals.harmonics import HarmonicFit
 from reduction.signals.plateaus import ENOUGH_CYCLES
@@ -38,8 +37,6 @@ def fit_settled(
         findings, fits = settled, later
     else:
         _flag_unsettled(findings, fits[1])
-    if settings.period:
-        flag_given_period(findings, fits[:1])
     return findings, fits
 
 

@@ -13,8 +13,8 @@ from reduction.arrays import Array
 from reduction.channels import Channels
 from reduction.errors import ConvergenceError
 from reduction.experiments import Kind
+from reduction.experiments.lone_wave import lone_period, require_found_period
 from reduction.experiments.periodic import add_harmonics, add_traces, fit_steady
-from reduction.experiments.wave_period import flag_given_period, lone_period, require_found_period
 from reduction.experiments.wave_theory import (
     cycle_profiles,
     measured_wave,
@@ -65,9 +65,7 @@ def _fit(gauges: list[Signal], settings: WavesSettings, findings: Findings) -> l
     if not settings.period and (lone := lone_period(findings, first)):
         settings = settings.changed(period=lone)
     fits = fit_steady(gauges, settings, findings, together=True)
-    if settings.period:
-        flag_given_period(findings, fits)
-    else:
+    if not settings.period:
         require_found_period(findings, first)
     return fits
 

@@ -191,4 +191,4 @@ def _by_cycle(tau: Array, residual: Array, window: Window, count: int, step: flo
     spectrum = np.fft.fft(sums)[lines] * np.exp(-1j * pi * lines / (n * _BINS))
     centred = spectrum * np.exp(1j * pi * (offsets[:, None] / n + np.arange(count + 1) * n))
     enough = samples >= 0.75 * window.period / step - 1
-    return 2 * np.fft.ifft(centred, axis=0) / np.where(enough, samples, np.nan)[:, None]
+    return 2 * np.fft.ifft(centred, axis=0) * (1 / np.where(enough, samples, np.nan))[:, None]

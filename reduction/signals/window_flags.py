@@ -5,7 +5,7 @@ import numpy as np
 from reduction.arrays import Array
 from reduction.flags import Flag
 from reduction.signals.envelope import HOPS, Envelope
-from reduction.signals.harmonics import Window
+from reduction.signals.harmonics import HarmonicFit, Window
 from reduction.signals.period import coarse
 from reduction.signals.plateaus import (
     AMPLITUDE_RANGE,
@@ -14,6 +14,9 @@ from reduction.signals.plateaus import (
     Plateau,
     cycles_waited,
 )
+
+MOST_PERIOD_ERROR = 0.003
+MOST_LOSS = 0.005  # of the first harmonic
 
 
 def unsteady_flags(name: str, env: Envelope, window: Window) -> list[Flag]:
@@ -76,3 +79,23 @@ def cycle_flags(cycles: int) -> list[Flag]:
         "scatter. Record for longer, or widen the window with start= and end=."
     )
     return [Flag("few_cycles", message)]
+
+
+def given_period_flags(name: str, fit: HarmonicFit) -> list[Flag]:
+    """Under a wrong period the cycles slide out of phase, and their mean is too low."""
+    window, complete = fit.window, np.isfinite(fit.by_cycle[:, 0])
+    if complete.sum() < 3:
+        return []
+    time, phase = window.cycle_times[complete] - window.middle, fit.phase_scatter(1)[complete]
+    (slope, _), covariance = np.polyfit(time, np.unwrap(phase), 1, cov=True)
+    loss = 1 - abs(np.mean(np.exp(1j * slope * time)))
+    matters = abs(slope) > MOST_PERIOD_ERROR * window.omega or loss > MOST_LOSS
+    if not matters or slope**2 <= 16 * covariance[0, 0]:
+        return []
+    message = (
+        f"'{name}' has a period of {2 * np.pi / (window.omega + slope):.4g} s, which is "
+        f"{abs(slope) / window.omega:.2%} from period={window.period:g} (limit "
+        f"{MOST_PERIOD_ERROR:.1%}) and takes {loss:.1%} off the first harmonics (limit "
+        f"{MOST_LOSS:.1%}). Leave period= out."
+    )
+    return [Flag("period_mismatch", message)]
