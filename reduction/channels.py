@@ -139,7 +139,10 @@ def _zeroed(
 
 def _at_rest(recording: xr.Dataset, raw: Signal) -> Array:
     """A channel's readings in a zero file, in the unit that it has in the run."""
-    variable = recording.variables[find_channel(recording, raw.name)]
+    try:
+        variable = recording.variables[find_channel(recording, raw.name)]
+    except ReadError as error:
+        raise ReadError(f"{error} (a role's _zero=none leaves it as it is)") from None
     unit = variable.attrs["units"]
     if (size := size_in(unit, raw.unit) if unit and raw.unit else 1.0) is None:
         raise ReadError(f"'{raw.name}' is in '{unit}' there, but in '{raw.unit}' in the run")

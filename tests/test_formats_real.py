@@ -1,6 +1,7 @@
 """Real loggers' files, against the values that a reference reader found in them."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -38,3 +39,19 @@ def test_blanks_inside_names_and_between_them(cli, shared):
     channels = cli("inspect", path, "--json").json["channels"]
     assert (channels[0]["name"], channels[0]["unit"], len(channels)) == ("P1", "Pa", 12)
     assert channels[0]["max"] == pytest.approx(11240, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("file", "encoding"),
+    [
+        ("formats/keyence/nr500_instron.csv", "cp932"),
+        ("formats/yokogawa/dlm4000_scope.csv", "ascii"),
+        ("formats/qualisys/swing_6D.tsv", "ascii"),
+        ("data/roll-decay/model_test_21337.csv", "ascii"),
+    ],
+)
+def test_a_real_file_saved_again_in_another_locale(cli, shared, tmp_path, file, encoding):
+    text = (shared / file).read_text(encoding)
+    text = re.sub(r"(?<=\d)\.(?=\d)", ",", text.replace("\t" if "\t" in text else ",", ";"))
+    (copy := tmp_path / "copy.txt").write_text(text, "utf-16", newline="\r\n")
+    assert cli("inspect", copy, "--json").json == cli("inspect", shared / file, "--json").json
