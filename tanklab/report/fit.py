@@ -98,8 +98,10 @@ def _bars(fit: Fit) -> Array | None:
 
 
 def _others(fit: Fit, axis: _Axis) -> dict[str, float]:
-    """Where a panel holds the variables that it does not show: at a middle row's value."""
-    columns, asked = _rows(fit)[0], fit.optimum.at if fit.optimum else {}
+    """Where a panel holds the variables that it does not show: at a default or a middle value."""
+    columns = _rows(fit)[0]
+    asked = {n: v for n, v in fit.law.defaults.items() if v in columns.get(n, ())}
+    asked |= fit.optimum.at if fit.optimum else {}
     return {
         name: asked.get(name, np.quantile(columns[name], 0.5, method="lower"))
         for name in fit.law.variables
