@@ -71,7 +71,7 @@ def test_prediction_stops_at_the_acoustic_limit_and_flags_its_range():
     result = tanklab.predict("plate-impact", **plate, impact_velocity=3.25, sound_speed=30)
     assert float(result.p_max) == pytest.approx(1000 * 30 * 3.25)
     assert codes(result) == {"acoustic_limit"}
-    assert codes(tanklab.predict("plate-impact", **plate, impact_velocity=8)) == {"out_of_range"}
+    assert codes(tanklab.predict("plate-impact", **plate, impact_velocity=8)) == {"outside_range"}
 
 
 def test_the_laws_scatter_is_that_of_the_papers_table(drops):

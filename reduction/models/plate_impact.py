@@ -73,7 +73,7 @@ def range_flags(breadth: float, velocity: float) -> list[Flag]:
     given = {"breadth": (breadth, "m"), "impact_velocity": (velocity, "m/s")}
     return [
         Flag(
-            "out_of_range",
+            "outside_range",
             f"{name} is {value:.4g} {unit}, outside the {low:g} to {high:g} {unit} that the "
             "published law was measured in. Check its unit, and take the law's values as a guide.",
         )
