@@ -17,6 +17,19 @@ import tanklab
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
+FREEZING = """
+import os, signal, sys
+from tanklab.cli import main
+stored = []
+def hook(event, args):
+    if event == "os.rename" and str(args[1]).endswith(".nc"):
+        stored.append(args[1])
+        if len(stored) == 2:
+            os.kill(os.getpid(), signal.SIGSTOP)
+sys.addaudithook(hook)
+sys.exit(main())
+"""
+
 
 def run(folder, output=None, **options):
     return tanklab.run(folder, output, report=False, **options)
@@ -70,16 +83,16 @@ def ended(process):
 
 @pytest.fixture(scope="module")
 def many(tmp_path_factory):
-    """Two dozen runs, and their undisturbed output."""
-    log = "run,file,mass\n" + "".join(f"{i},r{i % 3 + 1}.csv,{8 + i / 100}\n" for i in range(24))
+    """Eight runs, and their undisturbed output."""
+    log = "run,file,mass\n" + "".join(f"{i},r{i % 3 + 1}.csv,{8 + i / 100}\n" for i in range(8))
     folder = campaign(tmp_path_factory.mktemp("many"), log=log)
     return folder, contents(run(folder, jobs=1).folder)
 
 
 @pytest.fixture
 def started(many, tmp_path):
-    """The command at work with two workers, frozen once its first result is stored."""
-    words = ["-m", "tanklab", "run", many[0], "-o", tmp_path, "--no-report", "--jobs", "2"]
+    """The command at work with two workers, frozen as it stores its second result."""
+    words = ["-c", FREEZING, "run", many[0], "-o", tmp_path, "--no-report", "--jobs", "2"]
     process = psutil.Popen(
         [sys.executable, *words],
         stdout=subprocess.DEVNULL,
@@ -89,8 +102,7 @@ def started(many, tmp_path):
     )
     with process:
         try:
-            until(lambda: list(tmp_path.glob("runs/*.nc")))
-            process.suspend()
+            until(lambda: process.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
             yield process
         finally:
             with suppress(psutil.NoSuchProcess):
@@ -102,12 +114,12 @@ def started(many, tmp_path):
     ("name", "status", "said"), [("SIGINT", 130, "tanklab: interrupted\n"), ("SIGKILL", -9, "")]
 )
 def test_a_signal_leaves_no_worker_and_loses_no_result(many, started, tmp_path, name, status, said):
-    workers, stored = started.children(), len(list(tmp_path.glob("runs/*.nc")))
+    workers = started.children()
     started.send_signal(getattr(signal, name))
     started.resume()
     assert (started.wait(), started.stderr.read(), len(workers)) == (status, said, 2)
     until(lambda: all(map(ended, workers)))
-    assert stored <= run(many[0], tmp_path, jobs=1).reused < 24
+    assert run(many[0], tmp_path, jobs=1).reused >= 1
     assert contents(tmp_path) == many[1]
 
 

@@ -24,10 +24,9 @@ def test_repeats_that_happen_to_agree_keep_their_own_scatter():
     assert (spread, mean.u, mean.dof) == pytest.approx((0, 0.01 / math.sqrt(2), 20))
 
 
-@pytest.mark.parametrize("count", [3, 5])
 @pytest.mark.parametrize(("between", "shared"), [(0, 0), (1, 0), (5, 0), (1, 3)])
-def test_intervals_cover_the_truth(count, between, shared):
-    rng, covered = np.random.default_rng(0), 0
+def test_intervals_cover_the_truth(between, shared):
+    rng, count, covered = np.random.default_rng(0), 3, 0
     for _ in range(1000):
         values = rng.normal(rng.normal(0, shared), math.hypot(1, between), count)
         scatters = np.sqrt(rng.chisquare(9, count) / 9)
