@@ -21,7 +21,8 @@ def airy_wavenumber(period, depth):
 class Airy:
     """A sine, loaded to the mean level, or to the surface with or without Wheeler's stretching."""
 
-    def __init__(self, height, period, depth, wetted="still"):
+    def __init__(self, height, period, depth, wetted="still", current=0.0):
+        self.current = current
         self.a, self.period, self.depth, self.wetted = height / 2, period, depth, wetted
         self.k = airy_wavenumber(period, depth)
 
@@ -35,8 +36,10 @@ class Airy:
         h, omega = self.depth, 2 * pi / self.period
         if self.wetted == "surface":
             z = h * (z - self.elevation(t)) / (h + self.elevation(t))
+        if self.wetted == "constant":
+            z = np.minimum(z, 0)
         size = self.a * omega * np.cosh(self.k * (z + h)) / np.sinh(self.k * h)
-        return size * np.cos(omega * t), -omega * size * np.sin(omega * t)
+        return size * np.cos(omega * t) + self.current, -omega * size * np.sin(omega * t)
 
 
 @cache
@@ -128,6 +131,7 @@ def rings(wave, edges, diameter, Cm=1.8, Cd=1.1, top=np.inf):
 COURSES = {
     "goda": lambda s: 1 - s,
     "decaying": lambda s: (1 - s) ** 2,
+    "campbell": lambda s: 1 / (1 + 19 * s) + 0.107 * s,
     "half sine": lambda s: np.sin(pi * s),
     "triangle": lambda s: np.minimum(s / 0.2, (1 - s) / 0.8),
 }
@@ -135,7 +139,7 @@ COURSES = {
 
 def breakers(
     wave, edges, diameter=0.0891, *, Cs=pi, curling=0.5, course="goda", balance=None, struck=None,
-    lead=0.0, overlap=False, rate=2000, cycles=8, noise=0.002, seed=0,
+    lead=0.0, lasts=1.0, overlap=False, rate=2000, cycles=8, noise=0.002, seed=0,
 ):  # fmt: skip
     """A record with Goda's impact `lead` before the crests numbered `struck`; its keys; the truth.
 
@@ -143,7 +147,7 @@ def breakers(
     """
     rng, T, finer = np.random.default_rng(seed), wave.period, 8
     crest, C = wave.elevation(cycle(wave)).max(), 2 * pi / wave.k / T
-    foot, tau = crest * (1 - curling), diameter / (2 * C)
+    foot, tau = crest * (1 - curling), lasts * diameter / (2 * C)
     forces, keys = rings(wave, edges, diameter, top=np.inf if overlap else foot)
     t = np.arange(0, cycles * T, 1 / (finer * rate)) + rng.uniform(0.4, 0.6) * T
     number, since = np.divmod(t + lead, T)

@@ -19,6 +19,7 @@ from reduction.experiments.pile_breakers import choose_cutoff, measure
 from reduction.experiments.pile_fit import Samples
 from reduction.experiments.pile_flow import Kinematics, check_meter
 from reduction.experiments.pile_impacts import (
+    CLEAR_IMPACT,
     Background,
     Strike,
     breaker_background,
@@ -95,6 +96,10 @@ def reduce(channels: Channels, settings: PileSettings) -> Findings:
         background = _add_impacts(findings, forces, split, flow, settings)
     else:
         background = plain_background(flow, samples, settings)
+        if choice.rivals and settings.breaking is None:
+            sought = settings.changed(breaking=True)
+            slight = find_strikes(forces, loads, passages, background, sought)
+            _flag_slight(findings, len(slight), len(passages))
     _add_force_traces(findings, forces, loads, background)
     return findings
 
@@ -134,6 +139,15 @@ def _flag_breaking(findings: Findings, strikes: int, waves: int, settings: PileS
             "assumption_contradicted",
             f"{strikes} of {waves} waves show an impact, which breaking=false leaves in Cm and Cd. "
             "Look at the run's picture, or leave breaking= out.",
+        )
+
+
+def _flag_slight(findings: Findings, strikes: int, waves: int) -> None:
+    if 2 * strikes >= waves:
+        findings.flag(
+            "slight_impact",
+            f"{strikes} of {waves} waves show a brief load under {CLEAR_IMPACT:.0%} of Morison's "
+            "peak, which was left in Cm and Cd. If these waves break, give breaking=true.",
         )
 
 

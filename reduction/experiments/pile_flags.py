@@ -80,6 +80,17 @@ def flag_total(findings: Findings, weak: dict[str, str]) -> None:
         )
 
 
+def flag_rivals(findings: Findings, coefficients: Array) -> None:
+    """Whether the total's Cm or Cd hangs on an assumption that the force cannot settle."""
+    spread = max(e.parts["assumptions"].u / abs(e.value) for e in coefficients)
+    if spread > WIDEST_INTERVAL / 2:
+        findings.flag(
+            "uncertain_kinematics",
+            f"Other kinematics fit the force as well, and move Cm or Cd by {spread:.0%} (limit "
+            f"{WIDEST_INTERVAL / 2:.0%}). Give wetted=, convective= and closed= if they are known.",
+        )
+
+
 def flag_unsteady(findings: Findings, samples: Samples, terms: Terms, sizes: Array) -> None:
     """Whether the total force follows the waves, whose `sizes` are over their mean, by cycle."""
     fit = regress(samples, terms)

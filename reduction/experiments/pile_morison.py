@@ -19,6 +19,7 @@ from reduction.experiments.pile_fit import (
 from reduction.experiments.pile_flags import (
     flag_misfit,
     flag_rings,
+    flag_rivals,
     flag_total,
     flag_unsteady,
     weakness,
@@ -101,6 +102,8 @@ def add_coefficients(
     total = samples.summed(counted), terms.summed(np.array([0]))
     _add_mean_cycle(findings, *total, flow)
     flag_total(findings, weak[0])
+    if choice.rivals and not weak[0]:
+        flag_rivals(findings, table[0, :2])
     sizes = abs(kinematics.profiles[:, 0])
     flag_unsteady(findings, *total, sizes / sizes.mean())
     flag_misfit(findings, *total, kinematics, counted, settings)

@@ -86,7 +86,9 @@ def prepare_forces(
     crests = [p.time + side * window.period / 2 for p in passages for side in (-1, 1)]
     start, end = min([window.start, *crests]), max([window.end, *crests])
     for signal in signals:
-        findings.flags += clipping_flags(signal.between(start, end))
+        loaded = signal.between(start, end)
+        dry = settings.levels and not (loaded.unfiltered < 0).any() and 0 in loaded.unfiltered
+        findings.flags += clipping_flags(loaded, "top" if dry else "both")
     margin = window.period / 8
     cut = [signal.between(start - margin, end + margin) for signal in align(signals)]
     step = cut[0].step

@@ -65,7 +65,8 @@ def _means(
         means = {name: Estimate.of(m.value, share * m.value) for name, m in means.items()}
     triangle = 2 * means["impulse"].value / means["impact_peak"].value
     restored = float(np.mean([w.blow.peak / w.blow.seen - 1 for w in waves]))
-    hidden = hypot(ROUNDING / (cutoff * triangle), restored / 2)
+    decay = float(np.median([w.blow.decay + w.blow.rise_time for w in waves]))
+    hidden = hypot(ROUNDING / (cutoff * min(triangle, decay)), restored / 2)
     for name in ("impact_peak", "duration", sized):
         means[name].parts["smoothing"] = Part(hidden * means[name].value)
     means["force_max"].parts["smoothing"] = means["impact_peak"].parts["smoothing"]
