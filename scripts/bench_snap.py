@@ -10,7 +10,13 @@ from timing import best_times, verdict
 import tanklab
 from tanklab.simulate.snap import Rig, drop_repeatedly
 
-SPANS = {"held 1.5 s": 1.5, "first 0.3 s": 0.3}  # the whole drop, and the part that is fitted
+RIGS = {
+    "plate": Rig(),
+    "growing added mass": Rig(growth_time=0.012),
+    "rubber line": Rig(stiffness=5),
+    "cloth": Rig(stiffness=50, mass=2e-4, added_mass=1e-3, Cd=1),
+}
+HOLD = 1.5
 
 
 def integrate(rig: Rig, span: float) -> None:
@@ -27,11 +33,12 @@ def integrate(rig: Rig, span: float) -> None:
 
 if __name__ == "__main__":
     met = []
-    for name, rig in {"constant": Rig(), "growing": Rig(growth_time=0.012)}.items():
-        frame = drop_repeatedly(np.random.default_rng(0), rig).frame
+    for name, rig in RIGS.items():
+        frame = drop_repeatedly(np.random.default_rng(0), rig, hold=HOLD).frame
         reduce = partial(tanklab.reduce, "snap", frame, tension="T", **rig.settings())
-        solves = [partial(integrate, rig, span) for span in SPANS.values()]
+        spans = {"the whole drop": HOLD, "its fitted part": float(reduce()["fit_lag"][-1])}
+        solves = [partial(integrate, rig, span) for span in spans.values()]
         ours, *theirs = best_times(reduce, *solves, repeats=5)
-        for span, one in zip(SPANS, theirs, strict=True):
-            met.append(verdict(f"{name} added mass, in solves ({span})", ours / one, most=100))
+        for span, one in zip(spans, theirs, strict=True):
+            met.append(verdict(f"{name}, in solves of {span}", ours / one, most=100))
     sys.exit(not all(met))

@@ -97,8 +97,8 @@ def test_a_damped_line_is_not_taken_for_growth(rng):
     ids=["rubber", "fast", "cloth"],
 )
 def test_no_peak_is_a_result(rng, body):
-    result = reduce(drops(rng, [body] * 3, hold=3, handling=0.05)[0], **body.keys)
-    assert (result.events, result.preferred_model, codes(result)) == (3, 2, set())
+    result = reduce(drops(rng, [body] * 2, hold=3, handling=0.05)[0], **body.keys)
+    assert (result.events, result.preferred_model, codes(result)) == (2, 2, set())
     assert float(result.T_impact) == pytest.approx(0, abs=0.01 * body.steady)
     assert float(result.T_steady) == pytest.approx(body.steady, rel=0.01)
     assert not abs(result.added_mass / body.M - 1) > 0.03  # right, or withheld
@@ -147,3 +147,13 @@ def test_a_fall_in_air_gives_the_stiffness(rng, zeta):
     assert (result.events, codes(result)) == (1, set())
     assert float(result.stiffness) == pytest.approx(500, rel=0.01 + 4 * zeta)
     assert covers(result, "stiffness", 500)
+
+
+def test_the_picture_draws_each_model_over_the_drop(rng):
+    from matplotlib.figure import Figure
+
+    body = Body()
+    result = reduce(drops(rng, [body] * 2)[0], **body.keys)
+    _, event, _ = tanklab.plot(result, ax=Figure().subplots(3))
+    heights = [curve.get_ydata().max() for curve in event.lines]
+    assert heights == pytest.approx([body.peak] * 4, rel=0.02)

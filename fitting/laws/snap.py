@@ -15,25 +15,15 @@ def _plate_size(table: Mapping[str, Array]) -> Array:
     return np.sqrt(table["width"] * table["height"])
 
 
+def _power_of_speed(part: str, start: float, power: float) -> Law:
+    constants = {"a": Constant(start=start), "n": Constant(power)}
+    formula = f"T_{part} = a*flow_speed**n"
+    return Law(f"snap-{part}", formula, constants, SOURCE, "snap", _SPEEDS, residuals="log")
+
+
 LAWS = [
-    Law(
-        "snap-impact",
-        "T_impact = a*flow_speed**n",
-        {"a": Constant(start=5), "n": Constant(1)},
-        SOURCE,
-        kind="snap",
-        ranges=_SPEEDS,
-        residuals="log",
-    ),
-    Law(
-        "snap-steady",
-        "T_steady = a*flow_speed**n",
-        {"a": Constant(start=2), "n": Constant(2)},
-        SOURCE,
-        kind="snap",
-        ranges=_SPEEDS,
-        residuals="log",
-    ),
+    _power_of_speed("impact", 5, 1),
+    _power_of_speed("steady", 2, 2),
     Law(
         "snap-cloth",
         "T_impact = a*flow_speed + b*flow_speed**2",

@@ -43,10 +43,11 @@ def reduce(channels: Channels, settings: SnapSettings) -> Findings:
         _add_statistics(findings, record, whole)
     elif settings.drop_height:
         _add_stiffness(findings, whole, shown, settings)
-    elif fitted := [d for d in settled if d.rise_time.value > LEAST_TO_FIT * signal.step]:
-        add_models(
-            findings, fitted, shown if any(d is shown for d in fitted) else fitted[0], settings
-        )
+    elif plain(findings.scalars["rise_time"]) > (least := LEAST_TO_FIT * signal.step):
+        if fitted := [drop for drop in settled if drop.rise_time.value > least]:
+            add_models(
+                findings, fitted, next((d for d in fitted if d is shown), fitted[0]), settings
+            )
     return findings
 
 

@@ -138,13 +138,16 @@ class Transient:
         if known is None:
             return None
         solution = self._fit(known.parameters, self.end)
-        return solution if solution.misfit < 1.3 * known.misfit + 1e-4 * self.peak else None
+        as_good = solution.misfit < 1.3 * known.misfit + 1e-4 * self.peak
+        return (
+            solution if as_good and solution.misfit < self.drop.unrest + 0.03 * self.peak else None
+        )
 
     def _search(self, start: Parameters) -> Solution:
         """Outwards from the first pulse: a fit to all rebounds may lock on to the wrong one."""
         for end in (2.2 * self.rise, 8 * self.rise):
             if self.drop.peaked and end < self.end and np.sum(self.lag < end) > 2 * len(start):
-                start = self._fit(start, end, hold_steady=end < 4 * self.rise).parameters
+                start = self._fit(start, end, hold_steady=True).parameters
         return self._fit(start, self.end)
 
     def _snap(self, p: Parameters) -> Snap:

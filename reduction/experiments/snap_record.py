@@ -108,7 +108,9 @@ def _without_spikes(signal: Signal) -> tuple[Signal, Trace, int]:
     """Spikes are left out only where the snaps are too well sampled to be taken for them."""
     spikes = spike_samples(signal.values, 0.02 * np.ptp(np.quantile(signal.values, [0.01, 0.99])))
     for first, last in zip(*stretches(spikes), strict=True):
-        spikes[first:last] = last - first <= 2
+        near = np.median(signal.values[max(0, first - 10) : last + 10])
+        off = abs(signal.values[max(0, first - 1) : last + 1] - near)
+        spikes[first:last] = last - first <= 2 and max(off[0], off[-1]) < 0.3 * off.max()
     if spikes.any():
         clean = signal.take(~spikes)
         trace = snap_slack.orient(clean.values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def against_models(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The median event beside each fitted model, or beside the theory of a drop in air."""
     ax = one_axes(ax)
     lag = result.get("fit_lag", result["lag"])
-    dots = MEASURED | {"marker": "o", "ms": 1.5}
+    dots: dict[str, Any] = MEASURED | {"marker": "o", "ms": 1.5}
     ax.plot(*_history(result, float(lag[-1])), label="measured", **dots)
     if "drop_tension" in result:
         ax.plot(1e3 * lag, result["drop_tension"], label="theory", **line(1))
@@ -157,8 +158,9 @@ def _compare(study: Study, sweeps: list[pd.DataFrame], along: str, axes: Axes | 
 
 def _law_curve(ax: Axes, fit: Fit, x: str, look: int, **others: float) -> None:
     measured = fit.table[x][fit.used]
-    at = {x: np.linspace(measured.min(), measured.max()), **others}
-    ax.plot(at[x], fit.predict(at), label=fit.law.name, lw=0.7, **line(look) | {"color": "black"})
+    along = np.linspace(measured.min(), measured.max())
+    curve = fit.predict({x: along, **others})
+    ax.plot(along, curve, label=fit.law.name, lw=0.7, color="black", ls=line(look)["ls"])
 
 
 @styled
