@@ -43,12 +43,15 @@ def reduce(channels: Channels, settings: SnapSettings) -> Findings:
         _add_statistics(findings, record, whole)
     elif settings.drop_height:
         _add_stiffness(findings, whole, shown, settings)
-    elif plain(findings.scalars["rise_time"]) > (least := LEAST_TO_FIT * signal.step):
-        if fitted := [drop for drop in settled if drop.rise_time.value > least]:
-            add_models(
-                findings, fitted, next((d for d in fitted if d is shown), fitted[0]), settings
-            )
+    elif fitted := _resolved(settled, signal.step):
+        add_models(findings, fitted, next((d for d in fitted if d is shown), fitted[0]), settings)
     return findings
+
+
+def _resolved(drops: list[Drop], step: float) -> list[Drop]:
+    """The drops with enough samples on the rise to fit. They must be most, or it is chance."""
+    resolved = [drop for drop in drops if drop.rise_time.value > LEAST_TO_FIT * step]
+    return resolved if 2 * len(resolved) > len(drops) else []
 
 
 def _impact(drop: Drop) -> Estimate:
