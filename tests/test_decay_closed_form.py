@@ -69,7 +69,7 @@ TWO = np.r_[cosine(), np.linspace(0, 0.1, 100), np.full(100, 0.1), cosine(0.06)]
         ("beating", cosine(0.01) + cosine(0.01, 5.7), {}),
         ("beating", cosine(0.01) + 0.1 * cosine(0.01, 4.2), {}),
         ("few_cycles", cosine(), {"end": 2}),
-        ("disturbed", cosine(0.005) + 0.02 * (TIME > 6) * np.sin(OMEGA * (TIME - 6)), {}),
+        ("disturbed", cosine(0.005) - 0.01 * (TIME > 6) * np.sin(OMEGA * (TIME - 6)), {}),
         ("undersampled", cosine(time=COARSE), {"time": COARSE}),
         ("filtered_decay", cosine(), {"lowpass": 1}),
         ("clipping", np.minimum(cosine(0.005), 0.07), {}),

@@ -81,7 +81,8 @@ def find_releases(signal: Signal) -> list[Release]:
         elif earliest < first - 1 and last - first > 2 * FULL_DECAY:
             first += 1  # a hand that rocked the body may stay on for the largest swing
         taken[earliest : last + 1] = True
-        if not _is_ripple(sizes[chain:earliest], sizes[largest]):
+        unbroken = follows.size - _run(follows[::-1], follows.size - earliest)
+        if not _is_ripple(sizes[unbroken:earliest], sizes[largest]):
             found.append(_release(swings, first, last, starts, middles, period))
     return _free(sorted(found, key=lambda release: release.start), signal)
 

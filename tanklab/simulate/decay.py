@@ -46,11 +46,11 @@ def released(
 
 
 def write_roll_decays(folder: Path) -> None:
-    """A ship model with and without bilge keels, from three angles; one record has two releases."""
+    """A ship model with and without bilge keels, from four angles; one record has two releases."""
     rng, runs = np.random.default_rng(7), []
     hulls = {"bare hull": (2.50, 0.008, 0.10), "bilge keels": (2.58, 0.015, 0.55)}
     for hull, constants in hulls.items():
-        for angle in (6, 10, 15):
+        for angle in (6, 10, 12, 15):
             releases = [(8.0, radians(angle))] + [(52.0, -radians(angle))] * (angle == 10)
             time = np.arange(0, releases[-1][0] + 36, 0.04)
             roll = np.degrees(released(time, releases, *constants, cubic=0.4))
