@@ -159,7 +159,7 @@ def _pool(fits: Sequence[DecayFit]) -> _Constants:
     mean = covariance @ np.einsum("rij,rj->i", weights, values)
     freedom = count * (len(full) - 1)
     excess = np.einsum("ri,rij,rj", values - mean, weights, values - mean) / freedom
-    dof = freedom if excess > 2 else sum(c.dof for c in full)
+    dof = float(freedom) if excess > 2 else sum(c.dof for c in full)
     return _Constants(mean * scale, covariance * square * max(excess, 1), dof)
 
 

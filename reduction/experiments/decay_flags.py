@@ -114,17 +114,23 @@ def _envelope_flags(fit: DecayFit) -> Iterator[Flag]:
 
 def beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
     """Two modes that explain a stretch far better than the fits do, or all that follows it."""
-    stretches = ((fit, end) for fit in fits for end in (None, fit.release.reach, fit.time[-1]))
-    return next((modes for stretch in stretches for modes in _beats(*stretch, signal)), None)
+    for fit in fits:
+        swings_end = max(fit.release.turns[-1] - fit.release.period, fit.time[-1])
+        for end in dict.fromkeys((None, swings_end, fit.time[-1])):
+            if modes := next(_beats(fit, end, signal), None):
+                return modes
+    return None
 
 
 def _beats(fit: DecayFit, end: float | None, signal: Signal) -> Iterator[TwoModes]:
     time, values = condensed(signal.between(fit.time[0], end), fit.release.period)
     with np.errstate(all="ignore"):
-        single, own = np.var(values - fit.level(time) - fit.motion(time)), fit.residual().var()
+        rest, along = values - fit.motion(time), (time - time.mean()) / time.std()
+        single, own = np.var(rest - along * np.mean(along * rest)), fit.residual().var()
     for modes in two_modes(time, values, fit.release.period):
         second, left = modes.share**2 * values.var(), modes.residual**2
-        gained = not single - left < max(second / 8, left * max(60 / time.size, 0.1))
+        chance = left * max(60 / time.size, 0.1)
+        gained = second > chance and not single - left < max(second / 8, chance)
         alone = left < 1.3 * own + second / 300
         near = 0.4 < modes.periods[1] / modes.periods[0] < 2.5
         if gained and alone and near and modes.share > LEAST_SECOND_MODE:

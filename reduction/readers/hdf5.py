@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeAlias
 
 import h5py
 import numpy as np
@@ -21,7 +22,7 @@ from reduction.readers.variables import Facts, Group, Tree, facts_of, plain
 _RATE_AS_NAME = re.compile(r"\d+(?:[.,]\d+)? ?k?Hz")  # MARIN's groups: '200.05 Hz'
 _BARE_DIMENSION = "This is a netCDF dimension but not"
 
-Node = h5py.Group | h5py.Dataset
+Node: TypeAlias = h5py.Group | h5py.Dataset
 
 
 def read(path: Path, options: ReadOptions) -> Contents:
@@ -54,7 +55,8 @@ def walk(file: h5py.File) -> Iterator[tuple[Group, Node | None]]:
 
     Soft links are passed over: they lead to something that has a name already, or out of the file.
     """
-    seen, waiting = {file["/"]}, [((), file)]
+    seen = {file["/"]}
+    waiting: list[tuple[Group, h5py.Group]] = [((), file)]
     for above, group in waiting:
         for name in group:
             place = (*above, plain(name))

@@ -160,7 +160,7 @@ def _add_timeseries(tree: Tree, group: Group, name: str, parts: dict[str, Any]) 
     dims: list[str | None] = [None] * values.ndim
     dims[0 if plain(parts.get("IsTimeFirst_", True)) else -1] = "time"
     variable = Variable(group, name, values, unit, tuple(dims))
-    times = [t for t in (parts.get("Time_"), timing.get("Time_")) if np.size(t) > 1]
+    times = [t for t in (parts.get("Time_", ()), timing.get("Time_", ())) if np.size(t) > 1]
     if times:
         variable.time = np.ravel(times[0]).astype(float) * size
         if variable.time.size != values.shape[dims.index("time")]:
@@ -184,7 +184,8 @@ def _take_catman(tree: Tree, found: dict[str, Any]) -> None:
     numbers = [int(m[1]) for name in found if (m := re.fullmatch(r"Channel_([1-9]\d*)_Data", name))]
     for stem in (f"Channel_{number}" for number in sorted(numbers)):
         header = found.get(f"{stem}_Header")
-        if {"SignalName", "Unit"} <= set(getattr(getattr(header, "dtype", None), "names", 0) or ()):
+        fields = header.dtype.names if isinstance(header, np.ndarray) else None
+        if {"SignalName", "Unit"} <= set(fields or ()):
             header = found.pop(f"{stem}_Header").flat[0]
             name = _text(header["SignalName"]) or stem
             values = np.array(found.pop(f"{stem}_Data"), float)
@@ -196,7 +197,7 @@ def _take_catman(tree: Tree, found: dict[str, Any]) -> None:
 def _take_sintef(tree: Tree, found: dict[str, Any]) -> None:
     """SINTEF Ocean's exchange format: the columns of `data`, with `chan_names` and `chan_units`."""
     names, units = _texts(found.get("chan_names")), _texts(found.get("chan_units"))
-    if names and np.shape(found.get("data"))[1:] == (len(names),):
+    if names and np.shape(found.get("data", ()))[1:] == (len(names),):
         units = units if len(units) == len(names) else [""] * len(names)
         for name, unit, column in zip(names, units, found.pop("data").T, strict=True):
             tree.add(Variable((), name, column, unit))

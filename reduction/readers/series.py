@@ -126,7 +126,7 @@ def _channel(v: Variable, options: ReadOptions) -> Channel:
         flags.append(raw_counts(v.name, f"is stored as {values.dtype.name} with no scale"))
         unit = unit or "counts"
     if values.dtype.kind not in "Mm":
-        values = np.require(values, float, "CW")
+        values = np.require(values, float, ["C", "W"])
         huge = (values > _LARGEST) | (values < -_LARGEST)
         flags += over_range(v.name, values, huge, f"beyond {_LARGEST:g}, as instruments mark it")
     return Channel(v.name, values, unit, "/".join(v.group), v.time, v.rate, v.start, flags)

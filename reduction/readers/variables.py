@@ -103,7 +103,7 @@ def unit_of(facts: Facts) -> str:
 
 def column_units_of(facts: Facts) -> tuple[str, ...]:
     """The units of a matrix's columns, where its attributes list them."""
-    listed = next((facts[key] for key in _UNIT_KEYS if isinstance(facts.get(key), list)), [])
+    listed: list = next((facts[key] for key in _UNIT_KEYS if isinstance(facts.get(key), list)), [])
     return tuple(str(unit).strip("[]") for unit in listed)
 
 
