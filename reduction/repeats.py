@@ -38,7 +38,7 @@ def pool(repeats: Sequence[Estimate]) -> tuple[Estimate, float]:
     shared = defaultdict(list)
     for repeat in repeats:
         for source, part in repeat.parts.items():
-            if not _is_random(source):
+            if not is_random(source):
                 shared[source].append(part)
     for source, each in shared.items():
         parts[source] = Part(sum(p.u for p in each) / count, min(p.dof for p in each))
@@ -82,12 +82,13 @@ def outlier(repeats: Sequence[Estimate], tests: int = 1) -> Outlier | None:
     return Outlier(index, mean, limit) if abs(suspect.value - mean) > limit else None
 
 
-def _is_random(source: str) -> bool:
-    return "scatter" in source or "noise" in source
+def is_random(source: str) -> bool:
+    """Whether a part of a budget is drawn afresh in each run."""
+    return "scatter" in source or "noise" in source or source == "repeats"
 
 
 def _random_parts(repeats: Sequence[Estimate]) -> list[Part]:
-    parts = (p for r in repeats for source, p in r.parts.items() if _is_random(source))
+    parts = (p for r in repeats for source, p in r.parts.items() if is_random(source))
     return [part for part in parts if math.isfinite(part.u)]
 
 

@@ -6,6 +6,7 @@ import os
 import platform
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +16,7 @@ import reduction
 from reduction.errors import ReadError
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "h5py", "npTDMS", "openpyxl", "pint", "lmfit")
+SIMULATED_MARK = "# Simulated by tanklab; not a measurement"
 _CLOCK_TICK_NS = 2_000_000_000  # of the coarsest file system, FAT
 
 
@@ -53,6 +55,15 @@ def digest(path: Path) -> Digest | None:
         return None
     age = now - max(status.st_mtime_ns, status.st_ctime_ns)
     return Digest(sha256, _stamp(status), age > _CLOCK_TICK_NS)
+
+
+def is_simulated(path: Path) -> bool:
+    """Whether a recording is one that a virtual rig wrote."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(SIMULATED_MARK)) == SIMULATED_MARK.encode()
+    return False
 
 
 def check_unchanged(digests: Mapping[str, Digest], folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -13,8 +13,11 @@ from reduction.readers import Source
 from reduction.readers.options import ReadOptions
 from reduction.scaling import FullScale, scale_result
 from tanklab.files import write_together
-from tanklab.provenance import Digest, check_unchanged, digest, provenance
+from tanklab.provenance import Digest, check_unchanged, digest, is_simulated, provenance
 from tanklab.report.display import displayed
+
+if TYPE_CHECKING:
+    from fitting.fit import Fit
 
 
 def read(source: Source, /, **options: Any) -> xr.Dataset:
@@ -42,12 +45,14 @@ def reduce_traced(
     result = engine.reduce(kind, folder / file if file else source, keys, folder)
     check_unchanged(digests, folder)
     result.attrs |= provenance(file, digests)
+    if file and is_simulated(folder / file):
+        result.attrs["simulated"] = 1
     return result, digests
 
 
-def flags(result: xr.Dataset) -> list[Flag]:
-    """The doubts about a result or a recording, each with a `code` and a `message`."""
-    return load_flags(result.attrs)
+def flags(result: "xr.Dataset | Fit") -> list[Flag]:
+    """The doubts about a result, a recording or a fit, each with a `code` and a `message`."""
+    return load_flags(result.attrs) if isinstance(result, xr.Dataset) else list(result.flags)
 
 
 def full_scale(

@@ -12,6 +12,7 @@ from campaigns import KEYS, SETTINGS, campaign, contents, edit, oscillation, rec
 
 import tanklab
 from tanklab.campaign import store
+from tanklab.simulate.rig import write_recording
 
 
 def run(folder, output=None, **options):
@@ -199,3 +200,21 @@ def test_a_report_that_was_left_behind_is_called_outdated(tmp_path):
     assert not run(tmp_path).problems
     os.utime(report, (0, 0))
     assert "earlier results" in run(tmp_path).problems[0]
+
+
+def test_a_fit_does_not_average_away_the_gain_that_all_runs_share(tmp_path):
+    more = 'force_gain_u = 0.02\n[[fit]]\nformula = "Cd = a + b*KC"\n'
+    (fit,) = run(campaign(tmp_path, 4, more=more)).fits
+    again = tanklab.fit("Cd = a + b*KC", tmp_path / "processed/results.csv")
+    for each in (fit, again):
+        assert each.constants["a"].u == pytest.approx(0.02 * 6, rel=0.03)
+    assert tanklab.flags(fit) == fit.flags
+
+
+def test_a_virtual_rigs_recordings_are_known_as_simulated(tmp_path):
+    campaign(tmp_path, 2)
+    write_recording(tmp_path / "r1.csv", oscillation())
+    assert "(simulated)" in repr(tanklab.reduce("forced", tmp_path / "r1.csv", **KEYS))
+    assert not run(tmp_path).simulated
+    write_recording(tmp_path / "r2.csv", oscillation())
+    assert run(tmp_path).simulated

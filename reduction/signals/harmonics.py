@@ -63,7 +63,7 @@ class HarmonicFit:
     def __call__(self, time: Array) -> Array:
         """The fitted signal."""
         turn = np.exp(1j * self.window.omega * (time - self.window.middle))
-        waves = np.polyval([*self.harmonics[::-1], 0], turn).real
+        waves = _series(self.harmonics, turn)
         return self.mean + self.drift * (time - self.window.middle) + waves
 
     def amplitude(self, order: int) -> Estimate:
@@ -128,13 +128,24 @@ def fit_harmonics(signal: Signal, window: Window, count: int) -> HarmonicFit:
 
 def design(tau: Array, omega: float, count: int) -> Array:
     """The rows 1, tau, cos(w tau), sin(w tau), cos(2 w tau), ..."""
-    rows = np.empty((2 + 2 * count, tau.size))
+    return _rows(tau, np.exp(1j * omega * tau), count)
+
+
+def _rows(tau: Array, turn: Array, count: int) -> Array:
+    rows, power = np.empty((2 + 2 * count, tau.size)), turn
     rows[0], rows[1] = 1, tau
-    rows[2], rows[3] = np.cos(omega * tau), np.sin(omega * tau)
-    for j in range(4, 2 + 2 * count, 2):
-        rows[j] = rows[j - 2] * rows[2] - rows[j - 1] * rows[3]
-        rows[j + 1] = rows[j - 1] * rows[2] + rows[j - 2] * rows[3]
+    for j in range(2, 2 + 2 * count, 2):
+        rows[j], rows[j + 1], power = power.real, power.imag, power * turn
     return rows
+
+
+def _series(harmonics: Array, turn: Array) -> Array:
+    """Re sum_j c_j turn^j, by Horner's rule in place."""
+    total = harmonics[-1] * turn
+    for c in harmonics[-2::-1]:
+        total += c
+        total *= turn
+    return total.real
 
 
 class _System:
@@ -149,7 +160,7 @@ class _System:
         self.products = sum(self._products(block) for block in blocks)
 
     def _products(self, which: slice | Array) -> Array:
-        rows = design(self.tau[which], self.omega, self.count)
+        rows = _rows(self.tau[which], self.turn[which], self.count)
         return np.column_stack([rows @ rows.T, rows @ self.y[which]])
 
     def solve(self, left_out: Array) -> tuple[Array, Array]:
@@ -158,7 +169,7 @@ class _System:
         scale = np.sqrt(np.diag(products))
         x = np.linalg.lstsq(products[:, :-1] / np.outer(scale, scale), products[:, -1] / scale)[0]
         x /= scale
-        waves = np.polyval([*(x[2::2] - 1j * x[3::2])[::-1], 0], self.turn).real
+        waves = _series(x[2::2] - 1j * x[3::2], self.turn)
         residual = self.y - x[0] - x[1] * self.tau - waves
         x[0] += self.level
         return x, residual

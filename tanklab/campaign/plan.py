@@ -15,7 +15,7 @@ from reduction.scaling import FullScale
 from tanklab.campaign.layout import campaign_file, default_output, matches
 from tanklab.campaign.runlog import Row, find_recordings, is_pattern, read_log
 from tanklab.campaign.runs import Run, make_runs
-from tanklab.provenance import Digest, digest
+from tanklab.provenance import Digest, digest, is_simulated
 from tanklab.report.custom import check_figures
 
 Checked = TypeVar("Checked")
@@ -88,12 +88,14 @@ def load_plan(campaign: Path, output: Path | None = None) -> Plan:
     else:
         listings = {pattern: matches(pattern, folder) for pattern in runs}
         rows = _matching_rows(top, path, output, listings, list(sources))
+    made = _within(str(path), lambda shared: make_runs(rows, shared), top.settings)
+    files = [folder / run.file for run in made if run.wanted]
     return Plan(
         path,
         output,
         top.title or path.resolve().parent.name,
-        top.simulated,
-        _within(str(path), lambda shared: make_runs(rows, shared), top.settings),
+        top.simulated or bool(files and all(map(is_simulated, files))),
+        made,
         sources,
         listings,
         top.fit,

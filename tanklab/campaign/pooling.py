@@ -12,7 +12,7 @@ import pandas as pd
 from reduction.errors import SettingsError, suggest
 from reduction.flags import Flag
 from reduction.keys import split_list
-from reduction.repeats import outlier, pool
+from reduction.repeats import is_random, outlier, pool
 from reduction.uncertainty import Estimate, Part
 from reduction.units import split_header
 from tanklab.campaign.plan import Repeats
@@ -101,7 +101,7 @@ def _pooled_row(
 ) -> dict[str, Any]:
     row = {"kind": group["kind"][0], "repeats": len(group["run"]), "runs": ", ".join(group["run"])}
     for name, cells in group.items():
-        if name in row or name in (*HEAD, "sha256"):
+        if name in row or name in (*HEAD, "sha256") or name.endswith("_u_scatter"):
             continue
         known = [cell for cell in cells if cell == cell]
         if name in estimates:
@@ -109,6 +109,9 @@ def _pooled_row(
             numbers = (mean.value, mean.u, *mean.interval, spread)
             ends = ("", "_u", "_lo", "_hi", "_repeatability")
             row |= {name + end: number for end, number in zip(ends, numbers, strict=True)}
+            if f"{name}_u_scatter" in group:
+                own = (part.u for source, part in mean.parts.items() if is_random(source))
+                row[f"{name}_u_scatter"] = math.hypot(*own)
         elif known and name in measured:
             row[name] = sum(known) / len(known)
         elif known == cells and len(set(cells)) == 1:

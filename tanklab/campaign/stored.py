@@ -1,14 +1,11 @@
 """A study's tables on disk, and the study again from them."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,9 +20,9 @@ from tanklab.campaign.layout import run_file
 from tanklab.files import write_together, writing
 from tanklab.netcdf import Stored, file_bytes, read_attributes, read_dataset
 from tanklab.report.display import displayed
+from tanklab.report.sheets import csv_bytes
 from tanklab.report.study import Study
 
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠].|[\t\r]", re.DOTALL)
 _EXTRA = {"pooled": "pooled.csv", "full_scale": "full_scale.csv"}
 
 
@@ -78,26 +75,6 @@ def _is_table(path: Path, table: pd.DataFrame) -> bool:
     """Whether a file begins as this table does, as one does that an interrupted run left."""
     with writing(path):
         return ",".join(table.columns[:3]).encode() in path.read_bytes()[:80]
-
-
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """A table as CSV that a spreadsheet shows as it is meant.
-
-    Text that looks like a formula gets an apostrophe, and a file with more than ASCII in it gets
-    the byte-order mark without which Excel does not take it for UTF-8.
-    """
-    lines = io.StringIO()
-    writer = csv.writer(lines)
-    writer.writerow(map(_cell, table.columns))
-    writer.writerows(map(_cell, row) for row in table.itertuples(index=False, name=None))
-    text = lines.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
-    return "" if value != value else str(value).removesuffix(".0")
 
 
 def _netcdf_bytes(study: Study, tables: Sequence[str]) -> bytes:

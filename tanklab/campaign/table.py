@@ -1,6 +1,7 @@
 """The table of a campaign: a row a run, with its labels, settings and results."""
 
 import json
+import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -12,6 +13,7 @@ import pandas as pd
 
 from reduction.experiments import KINDS, get_kind
 from reduction.flags import Flag
+from reduction.repeats import is_random
 from reduction.scaling import FullScale, unscaled_flags
 from reduction.units import split_header
 from tanklab.campaign.runs import Run
@@ -29,7 +31,8 @@ def build_table(
     head = pd.DataFrame([_head(run, errors) for run in runs], columns=HEAD, dtype=str)
     done = {index: run for index, run in enumerate(runs) if run.id in records}
     numbers = pd.DataFrame([run.numbers for run in done.values()], list(done), dtype=float)
-    results = quantities({index: records[run.id] for index, run in done.items()})
+    stored = {index: records[run.id] for index, run in done.items()}
+    results = quantities(stored).join(_random_parts(stored))
     for name in numbers.columns.intersection(results.columns):  # such as a period that was given
         results[name] = results[name].fillna(numbers.pop(name))
     typed = _typed_settings(runs, {*HEAD, *numbers, *results})
@@ -62,6 +65,21 @@ def quantities(records: Mapping[int, Record]) -> pd.DataFrame:
         for units, rows in alike.items()
     ]
     return pd.concat(blocks) if blocks else pd.DataFrame()
+
+
+def _random_parts(records: Mapping[int, Record]) -> pd.DataFrame:
+    """`X_u_scatter`, where `X_u` has other parts: a fit must not average those away."""
+    rows, shared = [], set()
+    for record in records.values():
+        row = {}
+        for name, sources in json.loads(record.budget).items():
+            own = [math.nan if u is None else u for s, (u, _) in sources.items() if is_random(s)]
+            row[column := f"{name}_u_scatter"] = math.hypot(*own)
+            if len(own) < len(sources):
+                shared.add(column)
+        rows.append(row)
+    table = pd.DataFrame(rows, list(records), dtype=float)
+    return table[[column for column in table if column in shared]]
 
 
 def _typed_settings(runs: Sequence[Run], taken: Collection[str]) -> pd.DataFrame:
@@ -115,6 +133,7 @@ def column_units(runs: Sequence[Run], records: Mapping[str, Record]) -> dict[str
         for name, unit in json.loads(text).items():
             results[name].add(unit)
     units |= {name: min(found) if len(found) == 1 else None for name, found in results.items()}
+    units |= {f"{name}_scatter": units[name] for name in results if name.endswith("_u")}
     return {name: unit for name, unit in units.items() if unit is not None}
 
 

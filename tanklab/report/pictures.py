@@ -21,7 +21,7 @@ from tanklab.files import replacing, safe_name
 from tanklab.report import kind_module
 from tanklab.report.fonts import fonts_of_axes
 from tanklab.report.plotted import plotted
-from tanklab.report.sheets import csv_text
+from tanklab.report.sheets import csv_bytes
 from tanklab.report.style import COLUMN_WIDTH, Plot, mark_simulated, style
 
 PRINT_DPI, SCREEN_DPI = 300, 110
@@ -41,7 +41,7 @@ class Rendered:
 def render_plot(plot: Plot, *, simulated: bool = False) -> Rendered:
     """One figure as PDF, SVG and PNG, with a CSV of what it plots."""
     with _drawn(plot, PRINT_DPI, simulated) as (figure, axes, fonts):
-        files = {"csv": csv_text(plotted(axes)).encode("utf-8-sig")}
+        files = {"csv": csv_bytes(plotted(axes))}
         for ending, metadata in _METADATA.items():
             figure.savefig(stream := io.BytesIO(), format=ending, metadata=metadata, dpi=PRINT_DPI)
             files[ending] = stream.getvalue()

@@ -1,5 +1,6 @@
 """Tables for spreadsheets and LaTeX, in which a user's text stays text."""
 
+import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠].|[\t\r]", re.DOTALL)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _TEX = {c: rf"\{c}" for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -45,13 +47,24 @@ class Sheet:
     columns: Sequence[Column]
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    """A table as CSV. Text that a spreadsheet would take for a formula gets an apostrophe."""
-    texts = table.select_dtypes(exclude="number")
-    guarded = {
-        name: texts[name].str.replace(r"^(?=[=+\-@\t\r])", "'", regex=True) for name in texts
-    }
-    return table.assign(**guarded).to_csv(index=False, float_format="%.8g", lineterminator="\n")
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """A table as CSV that a spreadsheet shows as it is meant.
+
+    Text that looks like a formula gets an apostrophe, and a file with more than ASCII in it gets
+    the byte-order mark without which Excel does not take it for UTF-8.
+    """
+    lines = io.StringIO()
+    writer = csv.writer(lines)
+    writer.writerow(map(_cell, table.columns))
+    writer.writerows(map(_cell, row) for row in table.itertuples(index=False, name=None))
+    text = lines.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if _FORMULA.match(value) else value
+    return "" if value != value else str(value).removesuffix(".0")
 
 
 def workbook(sheets: Iterable[Sheet]) -> bytes:

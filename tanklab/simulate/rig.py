@@ -10,6 +10,7 @@ import pandas as pd
 
 from reduction.arrays import Array
 from tanklab.files import write_text
+from tanklab.provenance import SIMULATED_MARK
 
 
 def ramp(time: Array, start: float, rise: float, hold: float) -> Array:
@@ -30,7 +31,7 @@ def write_recording(path: Path, frame: pd.DataFrame) -> None:
     """Write a recording as text whose first line says that it is simulated."""
     row = ",".join(["%.7g"] * frame.shape[1]) + "\n"
     body = (row * len(frame)) % tuple(frame.to_numpy(float).ravel().tolist())
-    write_text(path, f"# Simulated by tanklab; not a measurement\n{','.join(frame)}\n{body}")
+    write_text(path, f"{SIMULATED_MARK}\n{','.join(frame)}\n{body}")
 
 
 def write_campaign(
