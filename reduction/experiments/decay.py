@@ -123,22 +123,19 @@ def _free_ones(fits: list[DecayFit], findings: Findings) -> list[DecayFit]:
     ]
     if not decays:
         return fits
-    _, usual, largest = min(decays)
+    _, usual, size = min(decays)
     kept = []
     for fit, first, last, misfit in measures:
-        if last < first and misfit < max(2.5 * usual, 0.005 * first):
+        worse = misfit / (usual * max(1, first / size))
+        if last < first and (worse < 2.5 or misfit < 0.002 * first):
             kept.append(fit)
             continue
+        why = "do not shrink" if last >= first else f"fit {worse:.1f} times worse (limit 2.5)"
         message = (
-            f"The swings from {fit.time[0]:.6g} s were left out: they "
-            + (
-                "do not shrink"
-                if last >= first
-                else f"fit {misfit / usual:.1f} times worse (limit 2.5)"
-            )
-            + ". If they are a release, pick it with start= and end=."
+            f"The swings from {fit.time[0]:.6g} s were left out: they {why}. If they are a "
+            "release, pick it with start= and end=."
         )
-        if first > largest:
+        if first > size:
             findings.flag("release_skipped", message)
         else:
             findings.notes.append(message)

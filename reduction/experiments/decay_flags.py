@@ -116,7 +116,9 @@ def beat(fits: Sequence[DecayFit], signal: Signal) -> TwoModes | None:
     """Two modes that explain a stretch far better than the fits do, or all that follows it."""
     for fit in fits:
         swings_end = max(fit.release.turns[-1] - fit.release.period, fit.time[-1])
-        for end in dict.fromkeys((None, swings_end, fit.time[-1])):
+        after = signal.between(fit.time[-1], None).values
+        revived = after.size and np.ptp(after) > 0.15 * np.ptp(fit.values)
+        for end in dict.fromkeys((None, swings_end, fit.time[-1]) if revived else fit.time[-1:]):
             if modes := next(_beats(fit, end, signal), None):
                 return modes
     return None
