@@ -16,7 +16,9 @@ RINGS, WHOLE = [-0.2, -0.1, 0, 0.04, 0.06, 0.08, 0.1], [-0.204, 1]
 
 
 def reduced(edges, keys=None, **rig):
-    frame, usual, truth = breakers(Fenton(0.12, 1.6, 0.204), edges, **{"cycles": 6} | rig)
+    frame, usual, truth = breakers(
+        Fenton(0.12, 1.6, 0.204), edges, **{"cycles": 6, "rate": 1500} | rig
+    )
     given = {key: value for key, value in (usual | (keys or {})).items() if value is not None}
     return tanklab.reduce("pile", frame, **given), truth
 
@@ -96,7 +98,7 @@ def test_a_slight_impact_is_flagged_and_measured_on_request():
     ],
 )
 def test_doubts_are_flagged(code, edges, keys):
-    assert code in codes(reduced(edges, keys, balance=(80, 0.03), rate=1000)[0])
+    assert code in codes(reduced(edges, keys, balance=(80, 0.03), rate=500)[0])
 
 
 @pytest.fixture(scope="module")

@@ -112,6 +112,7 @@ def test_the_diameters_uncertainty_enters_by_its_power():
         ("negative_inertia", WHEELER, {"force_gain": -1}),
         ("unusual_coefficient", WHEELER, {"force_gain": 9.81}),
         ("phase_mismatch", WHEELER, {"rig": {"offset": 0.05}}),
+        ("phase_mismatch", Airy(0.06, 1.2, DEPTH), {"rig": {"offset": 0.02}}),
         ("current_suspected", Airy(0.1, 1.5, DEPTH, "surface", 0.05), {}),
         ("assumption_contradicted", Airy(0.12, 1.1, DEPTH, "extrapolated"), {"wetted": "surface"}),
         ("no_impact", WHEELER, {"breaking": True}),
@@ -127,6 +128,15 @@ def test_a_force_that_sags_under_steady_waves_is_flagged():
     frame = record(WHEELER, forces, noise=0.005)
     frame["F1 [N]"] *= np.where(frame["time [s]"] > 12, 0.85, 1)
     assert "unsteady_force" in codes(tanklab.reduce("pile", frame, **keys))
+
+
+def test_a_steady_vibration_is_no_impact():
+    forces, keys = rings(WHEELER, WHOLE, D)
+    frame = record(WHEELER, forces, rate=200, noise=0.005)
+    frame["F1 [N]"] += 0.15 * forces[0].max() * np.sin(2 * pi * 12.3 * frame["time [s]"])
+    result = tanklab.reduce("pile", frame, **keys)
+    assert result.breakers == 0
+    assert not codes(result)
 
 
 def test_a_spike_under_a_crest_is_no_impact():

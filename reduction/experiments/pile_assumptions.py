@@ -22,6 +22,7 @@ from reduction.signals.harmonics import HarmonicFit
 CLEARLY_BETTER, FAR_BETTER = 0.5, 0.2  # of the misfit
 BEYOND_NOISE = 2  # times the misfit that noise leaves
 MATTERS = 0.01  # a change in Cm or Cd
+_PEAKED = 0.2  # harmonics past the fifth over the first, beyond which no wave is linear
 
 
 class Choice(NamedTuple):
@@ -41,9 +42,11 @@ def other_waves(
     first: Kinematics, gauge: HarmonicFit, meter: HarmonicFit | None, settings: PileSettings
 ) -> Iterator[Kinematics]:
     """The flow with the other mean current, the linear one, and that which the profile suggests."""
-    others = []
+    others, sizes = [], abs(first.profiles.mean(axis=0))
     if not isinstance(first.flow.wave, LinearWave):
-        others += [(settings, not first.closed), (settings.changed(theory="linear"), first.closed)]
+        others.append((settings, not first.closed))
+        if sizes[5:].sum() < _PEAKED * sizes[0]:
+            others.append((settings.changed(theory="linear"), first.closed))
     if settings.theory != "auto":
         others.append((settings.changed(theory="auto"), first.closed))
     for keys, closed in others:

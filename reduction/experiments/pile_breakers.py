@@ -61,7 +61,8 @@ def measure(
     """One wave's numbers. The curling factor is the impact's height, were it all as strong."""
     impact, inside = separate(forces, loads, strike, background), strike.extent.inside
     time, strips = forces.time[strike.near], settings.strips()
-    blow = measure_blow(impact[:, inside].sum(axis=0), forces.step, cutoff)
+    pushed = impact[:, inside].sum(axis=0)
+    blow = measure_blow(pushed, forces.step, cutoff)
     crest = background.flow.wave.crest * strike.passage.size
     scale, line_peaks = goda_impact(background.flow, settings).scale, np.full(len(loads), nan)
     if settings.levels:
@@ -76,11 +77,14 @@ def measure(
     else:
         Cs, curling = nan, blow.peak / (scale * pi * crest)
     whole = (loads[:, strike.near] - background.zero(time)).sum(axis=0)
-    whole[inside] += (blow.peak / blow.seen - 1) * impact[:, inside].sum(axis=0)
+    onset, force_max = time[inside][0] + blow.onset, whole.max()
+    if blow.rise_time < 1 / cutoff:  # smoothing delays this peak, over a force that may fall fast
+        whole[inside] -= pushed
+        force_max = max(whole.max(), blow.peak + np.interp(onset + blow.rise_time, time, whole))
     numbers = {
-        "onset": time[inside][0] + blow.onset,
+        "onset": onset,
         "crest": crest,
-        "force_max": whole.max(),
+        "force_max": force_max,
         "impact_peak": blow.peak,
         "impulse": blow.impulse,
         "duration": blow.duration,

@@ -139,9 +139,14 @@ def repeating(samples: Samples, residual: Array) -> Array:
     return residual @ np.vander(turn, count + 1, increasing=True)[:, 1:] * 2 / turn.size
 
 
-def misfit(samples: Samples, terms: Terms, lag: float = 0.0) -> float:
-    """The r.m.s. of what Morison's form leaves in every cycle, over that of the force."""
-    left = repeating(samples, regress(samples, terms, lag).residual)
+def misfit(samples: Samples, terms: Terms) -> float:
+    """The share of the force that Morison's form misses."""
+    return missed_share(samples, regress(samples, terms).residual)
+
+
+def missed_share(samples: Samples, residual: Array) -> float:
+    """The r.m.s. of what is left in every cycle, over that of the force."""
+    left = repeating(samples, residual)
     whole = samples.force[:, samples.use].var(axis=1).sum()
     return float(np.sqrt(np.sum(abs(left) ** 2) / 2 / whole))
 

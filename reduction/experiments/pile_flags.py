@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf, pi
+from operator import itemgetter
 
 import numpy as np
 
 from reduction.arrays import Array
-from reduction.experiments.pile_assumptions import CLEARLY_BETTER, MATTERS, is_excused
-from reduction.experiments.pile_fit import Samples, Terms, misfit, regress, repeating
-from reduction.experiments.pile_flow import Kinematics
+from reduction.experiments.pile_assumptions import CLEARLY_BETTER, MATTERS, Choice, is_excused
+from reduction.experiments.pile_fit import Samples, Terms, misfit, missed_share, regress, repeating
 from reduction.experiments.pile_settings import PileSettings
 from reduction.findings import Findings, plain
 from reduction.uncertainty import Estimate
@@ -20,6 +21,7 @@ WIDEST_INTERVAL = 0.2  # half of it, over the value
 USUAL = np.array([2.0, 1.0])
 PLAUSIBLE = {"Cm": (0.5, 3.0), "Cd": (0.2, 4.0)}
 MOST_STRAY = 0.05
+_EXPLAINED = 1 / 3  # of the misfit
 _ABSURD = 3  # times the highest plausible value
 
 
@@ -116,11 +118,12 @@ def flag_misfit(
     findings: Findings,
     samples: Samples,
     terms: Terms,
-    kinematics: Kinematics,
+    choice: Choice,
     counted: Array,
     settings: PileSettings,
 ) -> None:
     """Flag a delay or a current, whichever explains most of what the total's terms leave."""
+    kinematics = choice.kinematics
     if is_excused(left := misfit(samples, terms), samples, terms, kinematics):
         return
     flow = kinematics.flow
@@ -128,12 +131,18 @@ def flag_misfit(
     def carried(current: float) -> Terms:
         return Terms.of(replace(flow, current=current), settings).summed(counted)
 
-    steps = np.outer([1, -1], np.geomspace(2e-3, 1, 16)).ravel()
-    late, lag = _search(lambda lag: _fair_misfit(samples, terms, lag), steps * terms.period / 2)
+    lags = np.outer([1, -1], np.geomspace(2e-3, 1, 12)).ravel() * terms.period / 2
+    # A delay may have swayed the choice of assumptions, so the rivals are tried too.
+    rivals = [rival.summed(counted) for rival in choice.rivals]
+    delayed = [terms, *(each for each in rivals if misfit(samples, each) > CLEARLY_BETTER * left)]
+    (late, lag), best = min(
+        ((_search(partial(_fair_misfit, samples, each), lags), each) for each in delayed),
+        key=itemgetter(0),
+    )
     speeds = flow.wave.u_crest * np.outer([1, -1], [0.02, 0.06, 0.2, 0.6]).ravel()
     swept, current = _search(lambda speed: _fair_misfit(samples, carried(speed), 0), speeds)
     if late < swept:
-        code, least, other = "phase_mismatch", late, regress(samples, terms, lag)
+        code, least, other = "phase_mismatch", late, regress(samples, best, lag)
         cause = f"the force is {lag:.2g} s late"
         advice = f"Check force_delay=, or try offset={flow.x + lag * flow.wave.celerity:.2g}"
     else:
@@ -141,18 +150,18 @@ def flag_misfit(
         cause = f"a current of {current:.2g} m/s is added"
         advice = "Measure it, and give velocity= with kinematics=meter"
     kept, (Cm, Cd) = regress(samples, terms).constants[0, :2], other.constants[0, :2]
-    if least < CLEARLY_BETTER * left and (abs([Cm, Cd] - kept) > 2 * MATTERS * abs(kept)).any():
+    if least < _EXPLAINED * left and (abs([Cm, Cd] - kept) > 2 * MATTERS * abs(kept)).any():
         findings.flag(
             code,
             f"Morison's form misses {left:.1%} of the force in every cycle, but only {least:.1%} "
-            f"(limit: half) if {cause}; Cm and Cd are then {Cm:.3g} and {Cd:.3g}. {advice}.",
+            f"(limit: a third) if {cause}; Cm and Cd are then {Cm:.3g} and {Cd:.3g}. {advice}.",
         )
 
 
 def _fair_misfit(samples: Samples, terms: Terms, lag: float) -> float:
     """Half a period's delay with both signs turned is no explanation."""
-    forwards = (regress(samples, terms, lag).constants[0, :2] > 0).any()
-    return misfit(samples, terms, lag) if forwards else inf
+    fit = regress(samples, terms, lag)
+    return missed_share(samples, fit.residual) if (fit.constants[0, :2] > 0).any() else inf
 
 
 def _search(cost: Callable[[float], float], starts: Array) -> tuple[float, float]:

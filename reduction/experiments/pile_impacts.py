@@ -127,8 +127,7 @@ def find_strikes(
             continue
         blow = extent.lifted(left)[extent.inside]
         brief = 2 * blow.sum() * forces.step < LONGEST_IMPACT * T * blow.max()
-        noise = max(noise_level(left, expected), _swing_before(left, extent))
-        if brief and blow.max() > LEAST_SIGMAS * noise:
+        if brief and blow.max() > LEAST_SIGMAS * _unrest(left, extent, expected):
             morison = abs(background.morison(passage, time).sum(axis=0)).max()
             found.append((Strike(passage, near, extent), blow.max(), morison))
     clear = [peak for _, peak, morison in found if peak > CLEAR_IMPACT * morison]
@@ -147,11 +146,15 @@ def noise_level(values: Array, lag: int) -> Array:
     return np.median(abs(quiet[..., lag:] - quiet[..., :-lag]), axis=-1) / 0.954
 
 
-def _swing_before(values: Array, extent: Extent) -> float:
-    """The scatter about a parabola just before a blow; one swing of a vibration has much of it."""
-    before = values[max(0, 2 * extent.first - extent.last - 3) : extent.first]
-    powers = np.vander(np.linspace(-1, 1, before.size), 3)
-    return float(np.std(before - powers @ np.linalg.lstsq(powers, before)[0]))
+def _unrest(values: Array, extent: Extent, expected: int) -> float:
+    """The noise, or more if a blow is only one swing of a vibration, steady or in a burst."""
+    length = extent.last - extent.first
+    before, lag = values[max(0, extent.first - 2 * length) : extent.first], max(1, length // 2)
+    last = before[-length - 3 :]
+    powers = np.vander(np.linspace(-1, 1, last.size), 3)
+    burst = np.std(last - powers @ np.linalg.lstsq(powers, last)[0])
+    swing = np.median(abs(before[lag:] - before[:-lag])) if before.size > lag else 0
+    return float(np.max([noise_level(values, expected), swing / 2, burst]))
 
 
 def separate(forces: Forces, loads: Array, strike: Strike, background: Background) -> Array:

@@ -106,7 +106,7 @@ def add_coefficients(
         flag_rivals(findings, table[0, :2])
     sizes = abs(kinematics.profiles[:, 0])
     flag_unsteady(findings, *total, sizes / sizes.mean())
-    flag_misfit(findings, *total, kinematics, counted, settings)
+    flag_misfit(findings, *total, choice, counted, settings)
     flag_rings(findings, rows.forces, terms, table, weak, acts, counted, settings)
 
 
@@ -145,12 +145,12 @@ def _estimates(rows: _Rows, kinematics: Kinematics, terms: Terms) -> Array:
         own = fit.residual * np.isin(samples.cycle, cycles)
         move[:, :2] += np.einsum("gcn,gn->gc", fit.solver[:, :2], own)
         moves.append(move * len(batches))
-    table = np.empty(values.shape, object)
+    table: Array = np.empty(values.shape, object)
     for at in np.ndindex(values.shape):
         table[at] = Estimate.from_repeats([m[at] for m in moves], serial=True).at(float(values[at]))
     if not samples.use.all():
-        for at, u in np.ndenumerate(_misfit_parts(samples, fit)):
-            table[at].parts["misfit"] = Part(float(u))
+        for estimate, u in zip(table[:, :2].flat, _misfit_parts(samples, fit).flat, strict=True):
+            estimate.parts["misfit"] = Part(float(u))
     return table
 
 

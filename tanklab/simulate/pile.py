@@ -201,6 +201,7 @@ def write_breaking_waves(folder: Path) -> None:
         runs.append({"file": f"{name}.csv", "depth": water.depth})
     settings = {"elevation": "eta", **ring_settings(edges), "diameter": DIAMETER}
     settings |= {"velocity": "u", "velocity_level": -0.1}
+    settings |= {"wetted": "surface", "convective": False, "closed": False}
     settings |= {"natural_frequency": 150, "damping_ratio": 0.05}
     write_campaign(folder, "Breaking waves on a cylinder", "pile", settings, runs)
 
