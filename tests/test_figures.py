@@ -14,8 +14,9 @@ import tanklab
 from tanklab.report import fonts
 from tanklab.report.pictures import render_plot
 from tanklab.report.rounding import rounded
+from tanklab.report.scatter import against
 from tanklab.report.sheets import Column, Sheet, latex
-from tanklab.report.style import Plot, against, line, marker
+from tanklab.report.style import Plot, line, marker
 
 TABLE = pd.DataFrame({"KC": [1.0, 2.0], "Cd": [5.0, 4.0], "plate": ["有孔平板", "平板 $"]})
 JAPANESE = Plot("j", "", lambda ax: against(TABLE, "KC", "Cd", "plate", ax))

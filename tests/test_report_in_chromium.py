@@ -50,19 +50,24 @@ def study(tmp_path_factory):
 def seen(study):
     script = """
       const ids = () => $$("table.runs tbody tr:not([hidden])").map((r) => r.cells[0].textContent);
-      const set = (s, v) => { $(s).value = v; $(s).dispatchEvent(new Event("input", {bubbles: true})); };
+      const set = (s, value) => {
+        Object.assign($(s), { value }).dispatchEvent(new Event("input", { bubbles: true }));
+      };
       const open = async (run) => {
         $$("table.runs td button").find((b) => b.textContent === run).click();
-        const image = $("dialog img"), found = { open: $("dialog").open, text: $("dialog").textContent };
+        const image = $("dialog img");
+        const found = { open: $("dialog").open, text: $("dialog").textContent };
         if (image) { await image.decode(); found.width = image.naturalWidth; }
         $("dialog").close();
         return found;
       };
       const seen = {
-        title: document.title, sections: $$("section").map((s) => s.id), text: document.body.innerText,
-        look: $$(".look").map((e) => e.innerText), widths: $$("figure img").map((i) => i.naturalWidth),
+        title: document.title, sections: $$("section").map((s) => s.id),
+        text: document.body.innerText,
+        look: $$(".look").map((e) => e.innerText),
+        widths: $$("figure img").map((i) => i.naturalWidth),
         labels: $$("table.runs tbody tr").map((r) => r.cells[2].textContent),
-        links: $$("[src], [href]").map((e) => (e.getAttribute("src") ?? e.getAttribute("href")).slice(0, 5)),
+        links: $$("[src], [href]").map((e) => (e.src ?? e.getAttribute("href")).slice(0, 5)),
       };
       for (const run of ["run3", "run5", "run1", "gone"]) seen[run] = await open(run);
       const heading = $$("table.runs th").find((h) => h.textContent === "Cd");

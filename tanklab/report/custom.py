@@ -38,7 +38,8 @@ def check_figures(entries: Iterable[Mapping[str, Any]]) -> list[FigureKeys]:
 def custom_plot(keys: FigureKeys, study: "Study") -> "Plot":
     """The figure of one entry."""
     from fitting.formula import evaluate
-    from tanklab.report.style import Plot, against
+    from tanklab.report.scatter import against
+    from tanklab.report.style import Plot
 
     table, by = study.table, split_list(keys.group) if keys.group else []
     for column in (keys.x, keys.y, *by):

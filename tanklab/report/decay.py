@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
+from tanklab.report.scatter import points
 from tanklab.report.study import Study
 from tanklab.report.style import (
     BAND,
@@ -19,7 +20,6 @@ from tanklab.report.style import (
     literal,
     marker,
     one_axes,
-    points,
     several_axes,
     shade_window,
     styled,

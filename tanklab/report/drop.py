@@ -12,19 +12,17 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from fitting.fit import Fit
 from reduction.physics import impact
 from tanklab.report.drop_run import distribution, impulse_panel, pulse_panel, record_panel
+from tanklab.report.scatter import error_bars, groups, points
 from tanklab.report.study import Study
 from tanklab.report.style import (
     BAND,
     Plot,
-    error_bars,
-    groups,
     label,
     legend,
     line,
     literal,
     marker,
     one_axes,
-    points,
     several_axes,
     styled,
 )

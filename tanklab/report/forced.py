@@ -10,18 +10,9 @@ from matplotlib.axes import Axes
 
 from fitting.fit import Fit
 from tanklab.report.periodic import record_panel, residual_panel
+from tanklab.report.scatter import points
 from tanklab.report.study import Study
-from tanklab.report.style import (
-    BAND,
-    Plot,
-    legend,
-    line,
-    one_axes,
-    points,
-    several_axes,
-    styled,
-    symbol,
-)
+from tanklab.report.style import BAND, Plot, legend, line, one_axes, several_axes, styled, symbol
 
 PANELS = 4
 HEADLINE = ("period", "KC", "Ca", "Cd", "F2_ratio", "F3_ratio", "morison_r2")

@@ -8,18 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from tanklab.report.periodic import record_panel, residual_panel
+from tanklab.report.scatter import error_bars
 from tanklab.report.study import Study
-from tanklab.report.style import (
-    Plot,
-    error_bars,
-    label,
-    legend,
-    marker,
-    one_axes,
-    several_axes,
-    styled,
-    symbol,
-)
+from tanklab.report.style import Plot, label, legend, marker, one_axes, several_axes, styled, symbol
 
 PANELS = 3
 HEADLINE = ("period", "cycles", "mean", "A1", "A2", "A3", "phase1")

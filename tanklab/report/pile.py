@@ -10,17 +10,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from tanklab.report.periodic import record_panel, residual_panel
+from tanklab.report.scatter import groups, points
 from tanklab.report.study import Study
 from tanklab.report.style import (
     Plot,
-    groups,
     label,
     legend,
     line,
     literal,
     marker,
     one_axes,
-    points,
     several_axes,
     styled,
 )

@@ -62,7 +62,9 @@ def _error_bars(container: ErrorbarContainer) -> dict[str, Any]:
     numbers = dict(zip("xy", np.reshape(line.get_xydata(), (-1, 2)).T, strict=True)) if line else {}
     sides = [side for side, has in enumerate((container.has_xerr, container.has_yerr)) if has]
     for side, collection in zip(sides, bars, strict=True):
-        ends = np.array([path.vertices[:, side] for path in collection.get_paths()]).reshape(-1, 2)
+        ends = np.array([path.vertices for path in collection.get_paths()]).reshape(-1, 2, 2)[
+            ..., side
+        ]
         numbers |= {f"{'xy'[side]}_lo": ends[:, 0], f"{'xy'[side]}_hi": ends[:, 1]}
     return numbers
 
@@ -76,7 +78,10 @@ def _band(collection: PolyCollection) -> dict[str, Any]:
 
 
 def _mesh(mesh: QuadMesh) -> dict[str, Any]:
-    at, values = np.asarray(mesh.get_coordinates()), np.ma.filled(mesh.get_array(), np.nan)
+    at, values = (
+        np.asarray(mesh.get_coordinates()),
+        np.ma.masked_array(mesh.get_array()).filled(np.nan),
+    )
     if at[..., 0].size != values.size:
         at = (at[1:, 1:] + at[:-1, :-1]) / 2
     return {"x": at[..., 0].ravel(), "y": at[..., 1].ravel(), "value": values.ravel()}

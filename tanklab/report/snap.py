@@ -11,18 +11,17 @@ from matplotlib.axes import Axes
 
 from fitting.fit import Fit
 from reduction.experiments.snap_settings import SnapSettings
+from tanklab.report.scatter import groups, points
 from tanklab.report.study import Study
 from tanklab.report.style import (
     BAND,
     MEASURED,
     Plot,
-    groups,
     legend,
     line,
     literal,
     marker,
     one_axes,
-    points,
     several_axes,
     shade_window,
     styled,

@@ -12,18 +12,16 @@ from fitting.fit import Fit
 from reduction.physics.sphere import POTENTIAL_CA
 from reduction.physics.sphere_response import SOLUTIONS, Numbers, force_ratio
 from tanklab.report.periodic import record_panel
+from tanklab.report.scatter import error_bars, groups, points
 from tanklab.report.study import Study
 from tanklab.report.style import (
     BAND,
     Plot,
-    error_bars,
-    groups,
     label,
     legend,
     line,
     marker,
     one_axes,
-    points,
     several_axes,
     styled,
 )

@@ -9,19 +9,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from tanklab.report.periodic import record_panel
+from tanklab.report.scatter import against, points
 from tanklab.report.study import Study
-from tanklab.report.style import (
-    Plot,
-    against,
-    label,
-    legend,
-    line,
-    marker,
-    one_axes,
-    points,
-    several_axes,
-    styled,
-)
+from tanklab.report.style import Plot, label, legend, line, marker, one_axes, several_axes, styled
 
 PANELS = 4
 HEADLINE = (
