@@ -25,4 +25,5 @@ def load_quickly() -> None:
         for name in hidden:
             del sys.modules[name]
         gc.freeze()
+        gc.set_threshold(20_000)  # at the usual 700, a tenth of the time goes on collections
         gc.enable()

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,8 +39,15 @@ class RunLoader:
         if run not in self.runs:
             raise OutputError(f"no run '{run}' has a result; {suggest(run, sorted(self.runs))}")
         result = read_dataset(run_file(self.folder, run))
-        result.attrs["flags"] = dump_flags([*load_flags(result.attrs), *self.flags.get(run, ())])
+        result.attrs = self._flagged(run, result.attrs)
         return displayed(result)
+
+    def attributes(self, run: str) -> dict[str, Any]:
+        """The result's attributes alone, which is much quicker."""
+        return self._flagged(run, read_attributes(run_file(self.folder, run)))
+
+    def _flagged(self, run: str, attrs: dict[str, Any]) -> dict[str, Any]:
+        return attrs | {"flags": dump_flags([*load_flags(attrs), *self.flags.get(run, ())])}
 
 
 def loader(folder: Path, table: pd.DataFrame, flags: Mapping[str, Sequence[Flag]]) -> RunLoader:

@@ -78,8 +78,10 @@ def reduce_run(task: Task) -> Reduced | str:
 
 def _reduced(task: Task) -> Reduced:
     result, digests = reduce_traced(task.kind, task.file, task.keys, task.folder)
-    result.attrs |= {"run": task.run} | ({"simulated": 1} if task.simulated else {})
-    content, values, attrs = dataset_bytes(result), scalars(result), result.attrs
+    values, attrs = scalars(result), result.attrs
+    units = json.dumps({name: result.variables[name].attrs["units"] for name in values})
+    attrs |= {"run": task.run, "scalars": units} | ({"simulated": 1} if task.simulated else {})
+    content = dataset_bytes(result)
     record = Record(
         task.run,
         task.file,
@@ -88,7 +90,7 @@ def _reduced(task: Task) -> Reduced:
         attrs["code_sha256"],
         digests,
         hashlib.sha256(content).hexdigest(),
-        json.dumps({name: result.variables[name].attrs["units"] for name in values}),
+        units,
         array("d", values.values()),
         attrs["flags"],
         attrs["budget"],

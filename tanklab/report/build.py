@@ -18,7 +18,7 @@ from tanklab.report.style import Plot
 from tanklab.report.written import Written
 from tanklab.workers import spread, worker_count
 
-FEW_RUNS = 12  # up to so many, every run gets its picture unasked
+FEW_RUNS = 6  # up to so many, every run gets its picture unasked
 _PICTURES_A_WORKER = 10  # fewer are drawn sooner than a process starts
 
 

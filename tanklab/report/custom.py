@@ -60,8 +60,7 @@ def _unit(study: "Study", runs: Iterable[str], name: str) -> str | None:
     """The unit of a column that follows a channel; None where the registry knows it."""
     if name not in registry() or registry()[name].unit is not None:
         return None
-    results = (study.load(run) for run in runs)
-    units = sorted({result[name].attrs["units"] for result in results if name in result})
+    units = sorted(filter(None, {study.unit_of(name, run) for run in runs}))
     if len(units) > 1:
         raise SettingsError(f"'{name}' is in {' and in '.join(units)}; choose runs with where=")
     return units[0] if units else None

@@ -34,7 +34,7 @@ EQUATIONS = (
     "damping_eq = B1 + (8/3π) B2 omega0 a at the amplitude a. Without a stiffness or an inertia, "
     "the damping is per unit inertia.",
 )
-MOST_SERIES = 8
+MOST_SERIES, MOST_PAGES = 8, 4
 
 
 def _shown(result: xr.Dataset) -> tuple[float, str]:
@@ -109,17 +109,15 @@ def by_release_amplitude(
 
 def plots(study: Study) -> Iterator[Plot]:
     """One set of figures for the runs in length, and one for those in angle."""
-    results = {run: study.load(run) for run in study.table["run"]}
+    angular = {run: study.unit_of("amplitude", run) == "rad" for run in study.table["run"]}
     for unit, sort in (("m", "length"), ("deg", "angle")):
-        runs = {run: result for run, result in results.items() if _shown(result)[1] == unit}
-        if not runs:
+        if not (names := [run for run in angular if angular[run] == (unit == "deg")]):
             continue
-        suffix, first = "" if len(runs) == len(results) else f"-{sort}", next(iter(runs))
-        caption = f"The decay of {first}, with its fit."
-        yield Plot(f"decay{suffix}", caption, partial(history, runs[first]))
-        names = list(runs)
-        for start in range(0, len(names), MOST_SERIES):
-            some = {run: runs[run] for run in names[start : start + MOST_SERIES]}
+        suffix = "" if len(names) == len(angular) else f"-{sort}"
+        caption = f"The decay of {names[0]}, with its fit."
+        yield Plot(f"decay{suffix}", caption, partial(history, study.load(names[0])))
+        for start in range(0, len(names), MOST_SERIES)[:MOST_PAGES]:
+            some = {run: study.load(run) for run in names[start : start + MOST_SERIES]}
             page = f"-{start // MOST_SERIES + 1}" if start else ""
             caption = (
                 "Damping ratio against amplitude: from the peaks (points) and the fit (lines)."

@@ -4,18 +4,17 @@ import hashlib
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from reduction.flags import Flag, load_flags
-from reduction.result import budget, scalars
+from reduction.registry import registry
 from tanklab.report.study import Study
-from tanklab.report.text import result_rows
+from tanklab.report.text import value_cells
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def digests(study: Study) -> list[Digest]:
         head = [_text(row.get(name)) for name in ("run", "file", "kind", "status", "error")]
         run, file, kind, status, error = head
         labels = {name: _text(row[name]) for name in study.labels}
-        more = _of_result(study.load(run)) if status in ("ok", "flagged") else {}
+        more = _of_result(study.load.attributes(run), row) if status in ("ok", "flagged") else {}
         found.append(Digest(run, file, kind, status, error, labels, **more))
     return found
 
@@ -58,17 +57,22 @@ def _text(cell: Any) -> str:
     return "" if pd.isna(cell) else f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
 
-def _of_result(result: xr.Dataset) -> dict[str, Any]:
-    attrs = result.attrs
+def _of_result(attrs: Mapping[str, Any], row: Mapping[str, Any]) -> dict[str, Any]:
+    units, known = json.loads(attrs["scalars"]), registry()
+    values = {name: row[name] for name in units}
     return {
         "stamp": hashlib.sha256(repr(sorted(attrs.items())).encode()).hexdigest(),
         "flags": load_flags(attrs),
-        "rows": {name: rest for name, *rest in result_rows(result)[1:]},
+        "rows": {
+            name: [*value_cells(values, name, unit), known[name].meaning]
+            for name, unit in units.items()
+            if name in known
+        },
         "parts": {
             name: {source: abs(u) for source, (u, _) in parts.items() if u is not None}
-            for name, parts in budget(result).items()
+            for name, parts in json.loads(attrs["budget"]).items()
         },
-        "values": scalars(result),
+        "values": values,
         "notes": json.loads(attrs.get("notes", "[]")),
         "settings": json.loads(attrs["settings"]),
         "assumed": json.loads(attrs["assumed"]),

@@ -49,7 +49,7 @@ def amplitudes(table: pd.DataFrame, unit: str = "", ax: Axes | None = None) -> A
 
 def plots(study: Study) -> Iterator[Plot]:
     """One figure for each unit that the runs' signals are in."""
-    units = [study.load(run)["A1"].attrs["units"] for run in study.table["run"]]
+    units = [study.unit_of("A1", run) or "" for run in study.table["run"]]
     for number, unit in enumerate(dict.fromkeys(units), 1):
         rows = study.table[[u == unit for u in units]]
         caption = "Amplitudes of the first three harmonics against the period."

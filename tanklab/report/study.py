@@ -1,15 +1,24 @@
 """A reduced campaign, as the report and the user see it."""
 
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 import xarray as xr
 
 from fitting.fit import Fit
 from reduction.flags import Flag
+
+
+class Loader(Protocol):
+    """Opens a run's result, or only its attributes."""
+
+    def __call__(self, run: str) -> xr.Dataset: ...
+
+    def attributes(self, run: str) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True)
@@ -28,7 +37,7 @@ class Study:
     folder: Path
     table: pd.DataFrame
     fits: Sequence[Fit]
-    load: Callable[[str], xr.Dataset]
+    load: Loader
     simulated: bool = False
     figures: Sequence[Mapping[str, Any]] = ()
     pooled: pd.DataFrame | None = None
@@ -62,6 +71,10 @@ class Study:
         table = self.table[keep].dropna(axis="columns", how="all")
         fits = [fit for fit in self.fits if fit.law.kind == kind]
         return replace(self, table=table, fits=fits, labels=[n for n in self.labels if n in table])
+
+    def unit_of(self, name: str, run: str) -> str | None:
+        """The unit of one run's result, which may follow its channel; None if it has no such."""
+        return json.loads(self.load.attributes(run)["scalars"]).get(name)
 
     def fit_of(self, law: str) -> Fit | None:
         """The first fit of a law, if there is one."""

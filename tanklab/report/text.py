@@ -3,7 +3,7 @@
 import json
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import get_args
 
 import xarray as xr
@@ -32,16 +32,19 @@ def flags_text(flags: Iterable[Flag]) -> str:
 def result_rows(result: xr.Dataset) -> list[list[str]]:
     """A heading, then name, value, uncertainty, interval, unit and meaning of each scalar."""
     values = scalars(result)
-    rows = [["", "value", "u", "95 % interval", "unit", ""]]
-    for name, value in values.items():
-        attrs = result.variables[name].attrs
-        if "long_name" in attrs:
-            spread = (values.get(f"{name}_{part}", math.nan) for part in ("u", "lo", "hi"))
-            shown, u, lo, hi = rounded(value, *spread)
-            u, interval = ("", "") if lo == hi else (u, f"{lo} to {hi}")
-            unit = "" if attrs["units"] == "1" else attrs["units"]
-            rows.append([name, shown or "-", u, interval, unit, attrs["long_name"]])
-    return rows
+    return [["", "value", "u", "95 % interval", "unit", ""]] + [
+        [name, *value_cells(values, name, attrs["units"]), attrs["long_name"]]
+        for name in values
+        if "long_name" in (attrs := result.variables[name].attrs)
+    ]
+
+
+def value_cells(values: Mapping[str, float], name: str, unit: str) -> list[str]:
+    """One quantity's value, uncertainty, interval and unit."""
+    spread = (values.get(f"{name}_{part}", math.nan) for part in ("u", "lo", "hi"))
+    shown, u, lo, hi = rounded(values[name], *spread)
+    u, interval = ("", "") if lo == hi else (u, f"{lo} to {hi}")
+    return [shown or "-", u, interval, "" if unit == "1" else unit]
 
 
 def result_title(result: xr.Dataset) -> str:
