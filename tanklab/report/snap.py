@@ -27,7 +27,7 @@ from tanklab.report.style import (
     styled,
 )
 
-PANELS = 3
+PANELS = 4
 HEADLINE = ("events", "T_max", "T_steady", "T_impact", "rise_time", "Cd", "added_mass")
 EQUATIONS = (
     "Tension is zeroed on the slack line. T_steady is its mean once it has settled, T_impact = "
@@ -46,7 +46,7 @@ _AFTER_ONSET = "time after the onset [ms]"
 @styled
 def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[Axes]:
     """The record with its events, the median event beside the models, and M(t) or the peaks."""
-    record, event, last = axes = several_axes(axes, PANELS)
+    record, event, residual, last = axes = several_axes(axes, PANELS)
     record.plot(result["time"], result["tension"], label="zeroed record", **MEASURED)
     peak_times = result["event_onset"] + result["event_rise_time"]
     record.plot(peak_times, result["event_T_max"], label="peak", **marker(2))
@@ -56,6 +56,7 @@ def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[A
     record.set(xlabel="time [s]", ylabel="tension [N]")
     legend(record)
     against_models(result, event)
+    _residual(result, residual)
     if "momentum_mass" in result:
         added_mass_history(result, last)
     else:
@@ -66,6 +67,17 @@ def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[A
         last.locator_params(axis="x", integer=True, min_n_ticks=1)
         legend(last)
     return axes
+
+
+def _residual(result: xr.Dataset, ax: Axes) -> None:
+    """The median event less the preferred model."""
+    if "fitted_tension" not in result:
+        ax.set_axis_off()
+        return
+    lag, fitted = result["fit_lag"], result["fitted_tension"].sel(model=result["preferred_model"])
+    measured = np.interp(lag, result["lag"], result["history"], left=np.nan, right=np.nan)
+    ax.plot(1e3 * lag, measured - fitted, label="residual", **MEASURED)
+    ax.set(xlabel=_AFTER_ONSET, ylabel="residual [N]")
 
 
 def _history(result: xr.Dataset, end: float) -> tuple[xr.DataArray, xr.DataArray]:

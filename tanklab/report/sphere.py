@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from fitting.fit import Fit
 from reduction.physics.sphere import POTENTIAL_CA
 from reduction.physics.sphere_response import SOLUTIONS, Numbers, force_ratio
-from tanklab.report.periodic import record_panel
+from tanklab.report.periodic import record_panel, residual_panel
 from tanklab.report.scatter import error_bars, groups, points
 from tanklab.report.study import Study
 from tanklab.report.style import (
@@ -26,7 +26,7 @@ from tanklab.report.style import (
     styled,
 )
 
-PANELS = 4
+PANELS = 5
 HEADLINE = ("period", "frequency_ratio", "PP", "amplitude", "amplitude_nonlinear", "Ca", "Cd")
 EQUATIONS = (
     "M z″ + c z′ + K z = ρV w′ + Ca ρV (w′ − z″) + ⅛ ρ Cd π d² (w − z′)|w − z′|, with w the "
@@ -41,10 +41,11 @@ _OTHER_HEIGHT = 1.25  # a step between heights that starts a new series
 
 @styled
 def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """The wave and the motion; the mean cycle beside the predictions, and its fluid force."""
-    wave, motion, response, force = axes = several_axes(axes, PANELS)
+    """Wave, motion and residual; the mean cycle beside the predictions, and its fluid force."""
+    wave, motion, residual, response, force = axes = several_axes(axes, PANELS)
     record_panel(wave, result, "elevation")
     record_panel(motion, result, "displacement")
+    residual_panel(residual, result, "displacement")
     degrees, reach = np.degrees(result["phase"]), float(abs(result["response"]).max())
     response.plot(degrees, result["response"], label="mean cycle", **line(0))
     for index, name in enumerate(SOLUTIONS, 1):

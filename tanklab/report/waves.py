@@ -8,12 +8,12 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tanklab.report.periodic import record_panel
+from tanklab.report.periodic import record_panel, residual_panel
 from tanklab.report.scatter import against, points
 from tanklab.report.study import Study
 from tanklab.report.style import Plot, label, legend, line, marker, one_axes, several_axes, styled
 
-PANELS = 4
+PANELS = 5
 HEADLINE = (
     "period",
     "height",
@@ -34,9 +34,10 @@ EQUATIONS = (
 
 @styled
 def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """The record, the mean profile, the velocity under the crest, and the gauges or the waves."""
-    record, mean, flow, last = axes = several_axes(axes, PANELS)
+    """Record and residual, mean profile, velocity under the crest, and the gauges or the waves."""
+    record, residual, mean, flow, last = axes = several_axes(axes, PANELS)
     record_panel(record, result, "elevation")
+    residual_panel(residual, result, "elevation")
     profile(result, mean)
     if "u_under_crest" in result:
         velocity(result, flow)
