@@ -1,7 +1,7 @@
 """Reading a clean CSV, beside pandas.read_csv: python scripts/bench_read.py [MB ...]
 
-Time is processor time, so that other work on the machine counts for little. Peak memory is the
-growth of a fresh process, which only Linux reports here.
+Both may use several cores. Peak memory is the growth of a fresh process, which only Linux reports
+here.
 """
 
 import io
@@ -9,13 +9,12 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import verdict
+from timing import best_times, verdict
 
 from tanklab import read
 
@@ -34,10 +33,10 @@ def write(path: Path, megabytes: float) -> None:
             count += ROWS
 
 
-def seconds(reader: Callable[[Path], object], path: Path) -> float:
-    start = time.process_time()
-    reader(path)
-    return time.process_time() - start
+def read_csv_serially(path: Path) -> None:
+    """As pandas did before 3.1, and does with any open file."""
+    with path.open("rb") as file:
+        pd.read_csv(file)
 
 
 def memory(key: str) -> int:
@@ -57,8 +56,9 @@ def main(sizes: list[float]) -> bool:
         path = Path(folder) / "clean.csv"
         for size in sizes:
             write(path, size)
-            turns = [[seconds(r, path) for r in (read, pd.read_csv)] for _ in range(3)]
-            ours, theirs = np.min(turns, axis=0)
+            works = (partial(reader, path) for reader in (read, pd.read_csv, read_csv_serially))
+            ours, theirs, serial = best_times(*works, repeats=5)
+            print(f"{size:g} MB, time over read_csv's on one thread: {ours / serial:.3g}")
             per_megabyte.append(ours / size)
             met.append(verdict(f"{size:g} MB, time over read_csv's", ours / theirs, most=1.3))
             if sys.platform == "linux":

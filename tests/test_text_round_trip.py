@@ -107,3 +107,15 @@ def test_a_workbook_reduces_as_the_clean_file(tmp_path, clean):
     book.save(path := tmp_path / "run.xlsx")
     same(tanklab.reduce("forced", path, sheet="run 1", **PLATE), clean)
     same(tanklab.reduce("forced", path, **PLATE), clean)
+
+
+def test_many_blocks_keep_their_order_when_later_rows_are_shorter(tmp_path, monkeypatch):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 4099)
+    values = np.random.default_rng(0).integers(0, 10, 20_000).astype(float)
+    cells = [f"{v:.30f}" if i < 200 else f"{v:.0f}" for i, v in enumerate(values)]
+    cells[15_000], values[15_000] = "", np.nan
+    rows = "".join(f"{i},{cell}\n" for i, cell in enumerate(cells))
+    (path := tmp_path / "run.csv").write_text(f"time [s],F [N]\n{rows}")
+    recording = tanklab.read(path)
+    np.testing.assert_array_equal(recording["F"], values)
+    np.testing.assert_array_equal(recording["time"], np.arange(values.size))

@@ -8,7 +8,7 @@ import io
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ import pandas as pd
 
 from reduction.arrays import Array
 from reduction.errors import ReadError
+from reduction.readers.ahead import ahead
 from reduction.readers.cells import VALUES, Sort, clock, is_missing, is_over_range, sort_of
 from reduction.readers.decoding import count
 from reduction.readers.layout import Layout, lines_of
@@ -52,12 +53,13 @@ class Body:
 
     `faults` is by kind ('blank', 'hollow', 'skipped', 'labelled', 'ragged', 'cut') for lines, and
     by (kind, column) for cells ('text', 'over'). A hollow line may be a row of empty cells.
+    `rows` is a guess at their number: room that stays unused takes no memory.
     """
 
-    def __init__(self, layout: Layout, used: list[int], width: int) -> None:
+    def __init__(self, layout: Layout, used: list[int], width: int, rows: int) -> None:
         self.layout, self.width = layout, width
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
-        self.parts = {index: bytearray() for index in used}  # these grow in place
+        self.parts = {index: np.empty(rows) for index in used}
         self.full = True  # no cell has been empty so far, so pandas need not look for any
         mark = f"[{layout.marks.decimals}]" if layout.marks.decimals else "(?!)"
         self.simple = re.compile(rf"[-+]?[0-9]{{1,30}}(?:{mark}[0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?")
@@ -66,58 +68,78 @@ class Body:
 
     def read(self, blocks: Iterator[bytes]) -> dict[int, Array]:
         """Each column, by its index."""
-        block = next(blocks)
-        for following in blocks:
-            self._take(block)
-            block = following
-        cut = len(block)
-        for _ in range(_TAIL_LINES):  # footers are common, so pandas is spared them
-            cut = block.rfind(b"\n", 0, max(cut - 1, 0)) + 1
-        self._take(block[:cut])
-        self._by_hand(block[cut:])
-        return {index: np.frombuffer(part) for index, part in self.parts.items()}
+        last = next(blocks)
 
-    def _take(self, block: bytes) -> None:
-        if not block:
-            return
-        lines = count(block, "\n")
-        if (columns := self._regular(block, lines)) is not None:
-            for index, values in columns.items():
-                self.parts[index] += np.ascontiguousarray(values).data
+        def all_but_the_tail() -> Iterator[bytes]:
+            nonlocal last
+            for following in blocks:
+                yield last
+                last = following
+            cut = len(last)
+            for _ in range(_TAIL_LINES):  # footers are common, so pandas is spared them
+                cut = last.rfind(b"\n", 0, max(cut - 1, 0)) + 1
+            yield last[:cut]
+            last = last[cut:]
+
+        for block, columns in ahead(self._regular, all_but_the_tail()):
+            self._take(block, columns)
+        self._by_hand(last)
+        return {index: part[: self.rows] for index, part in self.parts.items()}
+
+    def _take(self, block: bytes, columns: dict[int, Array] | None) -> None:
+        """Add a block, given what `_regular` found in it."""
+        if columns is not None:
+            lines = next(iter(columns.values())).size
             self.line, self.rows = self.line + lines, self.rows + lines
-        elif len(block) <= _BY_HAND_BYTES or lines < 32:
+            self._append(columns.items())
+        elif len(block) <= _BY_HAND_BYTES or count(block, "\n") < 32:
             self._by_hand(block)
         else:
             ends = sorted({block.find(b"\n", len(block) * i // 8) + 1 for i in range(1, 8)})
             for start, end in zip([0, *ends], [*ends, len(block)], strict=True):
-                self._take(block[start:end])
+                self._take(part := block[start:end], self._regular(part))
 
-    def _regular(self, block: bytes, lines: int) -> dict[int, Array] | None:
-        """The columns of a block in which every line is a row of plain numbers; else None."""
+    def _append(self, columns: Iterable[tuple[int, Array]]) -> None:
+        """Store the last rows that were counted."""
+        for index, values in columns:
+            part, start = self.parts[index], self.rows - values.size
+            if part.size < self.rows:
+                self.parts[index] = np.empty(2 * self.rows)
+                self.parts[index][:start] = part[:start]
+            self.parts[index][start : self.rows] = values
+
+    def _regular(self, block: bytes) -> dict[int, Array] | None:
+        """The columns of a block in which every line is a row of plain numbers; else None.
+
+        Several threads call this at once.
+        """
         layout, width = self.layout, len(self.layout.sorts)
+        if not (lines := count(block, "\n")):
+            return None
         used = [index for index in self.parts if index < width]
         if b"\0" in block or not used or layout.cell_units or len(layout.marks.decimals) != 1:
             return None
         blanks = layout.delimiter == " "
         lead = next(i for i, sort in enumerate(layout.sorts) if sort is not Sort.TEXT)
         read = list(range(width)) if blanks else sorted({lead, *used})
-        full = self.full and len(read) == width and self.sorts[width - 1] is Sort.NUMBER
+        hopeful = self.full
+        full = hopeful and len(read) == width and self.sorts[width - 1] is Sort.NUMBER
         if not (blanks or full or count(block, layout.delimiter) == lines * (width - 1)):
             return None
         try:
-            frame = self._parse(block, read)
+            frame = self._parse(block, read, hopeful)
             if frame.shape != (lines, len(read)) or (blanks and frame[width - 1].isna().any()):
                 return None
             found = {index: self._column(index, frame[index].to_numpy()) for index in used}
         except (ValueError, TypeError, IndexError):
-            was_full, self.full = self.full, False
-            return self._regular(block, lines) if was_full else None
+            self.full = False
+            return self._regular(block) if hopeful else None
         if any(np.isinf(values).any() for values in found.values()):
             return None
         return {i: found[i] if i in found else np.full(lines, np.nan) for i in self.parts}
 
-    def _parse(self, block: bytes, read: list[int]) -> pd.DataFrame:
-        if not self.full and self.layout.delimiter != " " and (b"+ " in block or b"- " in block):
+    def _parse(self, block: bytes, read: list[int], full: bool) -> pd.DataFrame:
+        if not full and self.layout.delimiter != " " and (b"+ " in block or b"- " in block):
             block = _PADDED_SIGN.sub(b"", block)
         types: Any = {
             i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
@@ -129,7 +151,7 @@ class Body:
             header=None,
             usecols=None if len(read) == len(self.layout.sorts) else read,
             dtype=types if object in types.values() else float,
-            na_filter=not self.full,
+            na_filter=not full,
             low_memory=False,
         )
 
@@ -159,8 +181,7 @@ class Body:
             else:
                 found.append(self._numbers(cells, line, near))
                 self.rows += 1
-        for index, values in zip(self.parts, np.array(found, float).T, strict=False):
-            self.parts[index] += values.tobytes()
+        self._append(zip(list(self.parts), np.array(found, float).T, strict=False))
 
     def _note(self, kind: str | tuple[str, int], text: str) -> None:
         self.faults[kind].add(Fault(self.line, self.rows, text.strip()[:60]))

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduction.errors import ReadError
 
-BLOCK_BYTES = 2**22
+BLOCK_BYTES, _LOOK_AHEAD = 2**22, 2**12
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -74,7 +74,7 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
 
 def blocks(file: BinaryIO, encoding: str | None) -> tuple[str, Iterator[bytes]]:
     """The file's encoding, and its text in UTF-8: blocks of lines that end in LF or CRLF."""
-    start = file.read(BLOCK_BYTES)
+    start = _next_chunk(file)
     encoding = encoding or encoding_of(start)
     return encoding, _whole_lines(_as_utf8(start, file, encoding))
 
@@ -82,6 +82,15 @@ def blocks(file: BinaryIO, encoding: str | None) -> tuple[str, Iterator[bytes]]:
 def count(block: bytes, character: str) -> int:
     """As bytes.count for one character, and ten times as fast."""
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
+
+
+def _next_chunk(file: BinaryIO) -> bytes:
+    """About a block. Where it can end with a line, nothing need be copied to make it so."""
+    start = file.tell()
+    file.seek(start + BLOCK_BYTES)
+    size = BLOCK_BYTES + len(file.readline(_LOOK_AHEAD))
+    file.seek(start)
+    return file.read(size)
 
 
 def _as_utf8(chunk: bytes, file: BinaryIO, encoding: str) -> Iterator[bytes]:
@@ -95,7 +104,7 @@ def _as_utf8(chunk: bytes, file: BinaryIO, encoding: str) -> Iterator[bytes]:
                 yield decoder.decode(chunk).lstrip("\ufeff").encode()
             except UnicodeError:
                 raise ReadError(f"it is not in {encoding}; give another encoding=") from None
-        chunk = file.read(BLOCK_BYTES)
+        chunk = _next_chunk(file)
 
 
 def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:

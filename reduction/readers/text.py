@@ -1,5 +1,6 @@
 """Delimited text, from any logger or none."""
 
+import io
 import re
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,7 +15,7 @@ from reduction.readers import stamps
 from reduction.readers.body import Body
 from reduction.readers.cells import DELIMITERS, MARKS, Sort
 from reduction.readers.contents import Channel, Contents
-from reduction.readers.decoding import blocks
+from reduction.readers.decoding import blocks, count
 from reduction.readers.dialects import find_dialect
 from reduction.readers.faults import blank_stand_ins, cell_faults, data_rows, line_faults, shortfall
 from reduction.readers.headers import Header, find_header
@@ -34,6 +35,8 @@ def read_delimited(
     file: BinaryIO, options: ReadOptions, wanted: Collection[str] | None = None
 ) -> Contents:
     """What a text file holds. Channels that are not `wanted` may be left out."""
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
     encoding, rest = blocks(file, options.encoding)
     block = next(rest)
     name, layout, header = _describe(block, options)
@@ -42,7 +45,8 @@ def read_delimited(
     width = max(len(layout.sorts), len(header.names))
     for row in (header.names, header.units):
         row += [""] * (width - len(row))
-    body = Body(layout, _used(layout, header, options, wanted if name == "text" else None), width)
+    used = _used(layout, header, options, wanted if name == "text" else None)
+    body = Body(layout, used, width, _likely_rows(size, block, len(used)))
     block = b"".join(block.split(b"\n", len(layout.above))[len(layout.above) :])
     columns = body.read(chain([block], rest))
     if not (rows := data_rows(body, columns)):
@@ -54,6 +58,11 @@ def read_delimited(
     contents.notes += notes
     contents.channels = [replace(c, name=c.name or f"ch{i + 1}") for i, c in channels.items()]
     return contents
+
+
+def _likely_rows(size: int, block: bytes, columns: int) -> int:
+    """A few more rows than the first block suggests, and no more than the file could fill."""
+    return min(round(1.05 * size / len(block) * count(block, "\n")), size // max(1, columns)) + 1
 
 
 def _describe(block: bytes, options: ReadOptions) -> tuple[str, Layout, Header]:
