@@ -154,6 +154,13 @@ def test_the_picture_draws_each_model_over_the_drop(rng):
 
     body = Body()
     result = reduce(drops(rng, [body] * 2)[0], **body.keys)
-    _, event, _ = tanklab.plot(result, ax=Figure().subplots(3))
+    _, event, _, _ = tanklab.plot(result, ax=Figure().subplots(4))
     heights = [curve.get_ydata().max() for curve in event.lines]
     assert heights == pytest.approx([body.peak] * 4, rel=0.02)
+
+
+@pytest.mark.parametrize("k", [15, 60])
+def test_a_soft_lines_long_transient_is_thinned_without_bias(rng, k):
+    body = Body(U=0.6, k=k)
+    frame, _ = drops(rng, [body] * 3, noise=1e-5, handling=0)
+    assert float(reduce(frame, **body.keys).added_mass) == pytest.approx(body.M, rel=5e-4)

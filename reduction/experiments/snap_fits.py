@@ -10,7 +10,7 @@ from reduction.arrays import Array
 from reduction.experiments.snap_drop import Drop
 from reduction.physics.snap import Snap, half_sine
 
-MOST_POINTS = 300
+MOST_POINTS, _PIECES = 300, 4
 SPAN = 16  # of the fit, in rise times
 # Each parameter is the logarithm of a ratio, or a time in rise times, and stays within these.
 _LIMITS = {
@@ -83,8 +83,12 @@ class Transient:
         lead = 0.3 if drop.peaked else 0.03
         kept = np.flatnonzero((lag > -lead * self.rise) & (lag <= self.end))
         block = -(-kept.size // MOST_POINTS)
+        pieces = min(block, _PIECES)
+        block += -block % pieces
         blocks = kept[: kept.size // block * block].reshape(-1, block)
         self.lag, self.tension = lag[blocks].mean(axis=1), drop.tension[blocks].mean(axis=1)
+        # A model is averaged over each block as the samples are, or a kink in one would bias it.
+        self._pieces = lag[blocks].reshape(len(blocks), pieces, -1).mean(axis=2)
 
     def without_drag(self) -> tuple[float, float, float]:
         """The onset, amplitude and angular frequency of the half sine that fits the first pulse."""
@@ -163,7 +167,7 @@ class Transient:
         """Levenberg and Marquardt's method. The first pulse alone says little about the drag."""
         from scipy.optimize import leastsq
 
-        lag, measured = self.lag[self.lag <= end], self.tension[self.lag <= end]
+        pieces, measured = self._pieces[self.lag <= end], self.tension[self.lag <= end]
         lowest, highest = np.array([_LIMITS[name] for name in start]).T
 
         def named(x: Array) -> Parameters:
@@ -172,7 +176,8 @@ class Transient:
         def residuals(x: Array) -> Array:
             p = named(x)
             snap = self._snap(p)
-            misses = (snap.tension(lag - p["onset"] * self.rise) - measured) / self.peak
+            model = snap.tension(pieces - p["onset"] * self.rise).mean(axis=1)
+            misses = (model - measured) / self.peak
             held = 0.1 * hold_steady * log(snap.amplitude * snap.drag / self.steady)
             return np.concatenate([misses, [held], 0.1 * (x - 10 - list(p.values()))])
 
@@ -188,17 +193,17 @@ class Transient:
             factor=0.02,
             diag=np.ones(len(start)),
         )
-        p, left = named(x), info["fvec"][: lag.size]
-        variance = float(left @ left) / max(lag.size - len(p), 1) + 1e-18
+        p, left = named(x), info["fvec"][: measured.size]
+        variance = float(left @ left) / max(measured.size - len(p), 1) + 1e-18
         alike = np.clip(left[1:] @ left[:-1] / (left @ left + 1e-30), 0, 0.98)
-        independent = lag.size * (1 - alike) / (1 + alike)
+        independent = measured.size * (1 - alike) / (1 + alike)
         covariance = np.full((len(p), len(p)), np.nan) if inverse is None else inverse
         return Solution(
             p,
             self._snap(p),
             p["onset"] * self.rise,
             self.peak * sqrt(variance),
-            covariance * variance * lag.size / independent,
+            covariance * variance * measured.size / independent,
             independent,
         )
 
