@@ -61,7 +61,7 @@ def render_diagnostic(result: xr.Dataset, *, simulated: bool = False) -> Rendere
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
-    few = image.convert("RGB").quantize(48, Image.Quantize.MAXCOVERAGE)
+    few = image.convert("RGB").quantize(64, Image.Quantize.FASTOCTREE)
     few.save(stream := io.BytesIO(), "png")
     return Rendered({"png": stream.getvalue()}, None in fonts)
 

@@ -75,8 +75,9 @@ def _residual(result: xr.Dataset, ax: Axes) -> None:
         ax.set_axis_off()
         return
     lag, fitted = result["fit_lag"], result["fitted_tension"].sel(model=result["preferred_model"])
-    measured = np.interp(lag, result["lag"], result["history"], left=np.nan, right=np.nan)
-    ax.plot(1e3 * lag, measured - fitted, label="residual", **MEASURED)
+    measured = result["history"].sel(lag=slice(0, float(lag[-1])))
+    left = measured - np.interp(measured["lag"], lag, fitted)
+    ax.plot(1e3 * measured["lag"], left, label="residual", **MEASURED)
     ax.set(xlabel=_AFTER_ONSET, ylabel="residual [N]")
 
 
