@@ -110,6 +110,7 @@ def test_the_kept_output_of_format_1_still_opens(tmp_path, cli):
     assert (result["cycle_Ca"].dims, codes(result)) == (("cycle",), {"few_cycles"})
     assert json.loads(result.attrs["settings"])["mass_u"] == 0.1
     assert "few_cycles" in repr(result)
+    assert study.unit_of("F1", "r3") == "N"
     assert cli("predict", output / "fits.json", "KC=0.5", "--json").json["Ca"] == pytest.approx(
         1.199063, abs=1e-6
     )

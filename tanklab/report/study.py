@@ -74,7 +74,10 @@ class Study:
 
     def unit_of(self, name: str, run: str) -> str | None:
         """The unit of one run's result, which may follow its channel; None if it has no such."""
-        return json.loads(self.load.attributes(run)["scalars"]).get(name)
+        if listed := self.load.attributes(run).get("scalars"):
+            return json.loads(listed).get(name)
+        result = self.load(run)
+        return result[name].attrs["units"] if name in result else None
 
     def fit_of(self, law: str) -> Fit | None:
         """The first fit of a law, if there is one."""
