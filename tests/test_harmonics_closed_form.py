@@ -80,6 +80,29 @@ def test_a_blow_in_every_cycle_is_no_spike():
     assert (result.spikes, float(result.A2)) == (0, pytest.approx(0.03, rel=0.05))
 
 
+def test_one_harder_blow_among_them_is_no_spike_either():
+    t = np.arange(4000) / 200
+    y = np.sin(2 * pi * t) + noise(t, 0.01)
+    y[50::200] += 1
+    y[2050] += 3
+    assert reduce(t, y).spikes == 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_spikes_stay_out_of_a_phase_average_of_many_harmonics(seed):
+    rng = np.random.default_rng(seed)
+    samples, cycles = rng.choice([40, 60, 90, 200]), int(rng.integers(6, 20))
+    t = np.arange(samples * cycles + 1) / samples
+    y = 0.025 * np.cos(2 * pi * t) + 0.002 * np.cos(4 * pi * t) + noise(t, 1e-4)
+    phases = [0, *rng.integers(samples // 2, size=seed % 3)]  # the first is on a crest
+    for cycle, phase in enumerate(phases, 2):
+        at = cycle * samples + phase
+        y[at : at + rng.integers(1, 4)] += rng.choice([-1, 1]) * rng.uniform(0.01, 0.2)
+    frame = pd.DataFrame({"time [s]": t, "y [m]": y})
+    result = tanklab.reduce("waves", frame, elevation="y", depth=0.47, start=0, end=cycles)
+    assert [float(result.height), float(result.crest)] == pytest.approx([0.05, 0.027], rel=2e-3)
+
+
 @pytest.mark.parametrize(("later", "period"), [(1.5, 1), (0.6, 1), (1, 0.7), (2, 1.6)])
 def test_the_first_plateau_wins_over_a_longer_one(later, period):
     t = np.arange(0, 70, 0.01)

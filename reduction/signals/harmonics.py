@@ -12,11 +12,12 @@ import numpy as np
 
 from reduction.arrays import Array
 from reduction.errors import ReductionError
-from reduction.signals.quality import spike_samples, stretches
+from reduction.signals.quality import WIDEST_SPIKE, spike_samples, stretches
 from reduction.signals.signal import Signal
 from reduction.uncertainty import Estimate
 
 _BINS = 128  # to a cycle, in the split of the residual by cycle
+_PASSES = 10  # of the search for spikes, which mostly ends after one or two
 _BLOCK = 16384  # samples to a block of the design matrix, so that memory stays flat
 
 
@@ -104,14 +105,7 @@ def fit_harmonics(signal: Signal, window: Window, count: int) -> HarmonicFit:
     tau, y = inside.time - window.middle, inside.values
     system = _System(tau, y, window.omega, count)
     floor = 0.02 * np.ptp(np.quantile(y[:: max(1, y.size // 2000) | 1], [0.05, 0.95]))
-    spikes = np.zeros(y.size, bool)
-    solution, residual = system.solve(spikes)
-    for _ in range(3):  # a large spike bends the first fit, and can hide a small one
-        found = _stray(spike_samples(residual, floor), tau, window)
-        if np.array_equal(found, spikes):
-            break
-        spikes = found
-        solution, residual = system.solve(spikes)
+    spikes, solution, residual = _without_spikes(system, window, floor)
     harmonics = solution[2::2] - 1j * solution[3::2]
     deviations = _by_cycle(tau[~spikes], residual[~spikes], window, count, signal.step)
     return HarmonicFit(
@@ -175,13 +169,34 @@ class _System:
         return x, residual
 
 
-def _stray(spikes: Array, tau: Array, window: Window) -> Array:
-    """Spikes that come at one phase in most cycles are part of the signal, and are kept."""
-    if stretches(spikes)[0].size >= max(4, 0.75 * window.cycles):
-        turns = np.exp(1j * window.omega * tau[spikes])
-        if max(abs(turns.mean()), abs((turns**2).mean())) > 0.95:
-            return np.zeros_like(spikes)
-    return spikes
+def _without_spikes(system: _System, window: Window, floor: float) -> tuple[Array, Array, Array]:
+    """The mask of stray spikes, and the coefficients and residual without them.
+
+    The fit takes in a share of each spike, which can hide a small one, and leaves an echo at the
+    same phase of every other cycle. So the largest go first, and what could be their echo waits.
+    """
+    size = system.y.size
+    echo = min(0.5, 3 * WIDEST_SPIKE * (2 * system.count + 2) / size)
+    spikes = np.zeros(size, bool)
+    solution, residual = whole = system.solve(spikes)
+    for _ in range(_PASSES):
+        found = spike_samples(residual, floor)
+        found &= spikes | (abs(residual) >= echo * abs(residual[found & ~spikes]).max(initial=0))
+        if _recur(found, system.turn, window):
+            return np.zeros(size, bool), *whole
+        if np.array_equal(found, spikes):
+            break
+        spikes = found
+        solution, residual = system.solve(spikes)
+    return spikes, solution, residual
+
+
+def _recur(spikes: Array, turn: Array, window: Window) -> bool:
+    """Whether spikes come at one phase in most cycles, which makes them part of the signal."""
+    if stretches(spikes)[0].size < max(4, 0.75 * window.cycles):
+        return False
+    turns = turn[spikes]
+    return bool(max(abs(turns.mean()), abs((turns**2).mean())) > 0.95)
 
 
 def _by_cycle(tau: Array, residual: Array, window: Window, count: int, step: float) -> Array:
