@@ -133,4 +133,5 @@ def test_every_figure_shows_data(study):
     for plot in plots[:5]:
         axes += np.atleast_1d(plot.draw(Figure().subplots(plot.panels))).tolist()
     assert len(plots) == 8
+    assert axes[2].get_ylabel() == "residual [N]"
     assert all(ax.lines or ax.collections for ax in axes)

@@ -41,15 +41,15 @@ _STAGES = {"": "before the correction", "_corrected": "after the correction"}
 
 @styled
 def diagnostic(result: xr.Dataset, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Surface and force with their window, the mean cycle, and the impact or the residual."""
-    surface, force, cycle, last = axes = several_axes(axes, PANELS)
+    """Surface and force with their window, the residual, and the impact or the mean cycle."""
+    surface, force, residual, last = axes = several_axes(axes, PANELS)
     record_panel(surface, result, "elevation")
     record_panel(force, result, "force")
-    mean_cycle(result, cycle)
+    residual_panel(residual, result, "force")
     if "route_measured" in result:
         force_in_time(result, last)
     else:
-        residual_panel(last, result, "force")
+        mean_cycle(result, last)
     return axes
 
 
