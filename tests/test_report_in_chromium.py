@@ -57,7 +57,11 @@ def seen(study):
         $$("table.runs td button").find((b) => b.textContent === run).click();
         const image = $("dialog img");
         const found = { open: $("dialog").open, text: $("dialog").textContent };
-        if (image) { await image.decode(); found.width = image.naturalWidth; }
+        if (image) {  // Chromium's virtual clock waits for a load, but not for decode()
+          if (!image.complete) await new Promise((done) => { image.onload = done; });
+          document.createElement("canvas").getContext("2d").drawImage(image, 0, 0);
+          found.width = image.naturalWidth;
+        }
         $("dialog").close();
         return found;
       };
