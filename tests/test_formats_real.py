@@ -2,11 +2,11 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
+from conftest import SHARED
 
-EXPECTED = Path(__file__).resolve().parents[2] / "shared" / "formats" / "expected.json"
+EXPECTED = SHARED / "formats" / "expected.json"
 ABSENT = [{"file": "absent"}]  # one case, so that the `shared` fixture can say why it is skipped
 ENTRIES = json.loads(EXPECTED.read_text("utf-8")) if EXPECTED.exists() else ABSENT
 UNNAMED = ("col0", "col1", "data")  # the reference's names for channels that have none
