@@ -4,23 +4,24 @@ pandas parses each block of lines. A block that is not wholly regular is narrowe
 lines at fault are read cell by cell, so that each fault is known by its line.
 """
 
-import io
 import math
 import re
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from reduction.arrays import Array
 from reduction.errors import ReadError
-from reduction.readers.ahead import ahead
 from reduction.readers.cells import VALUES, Sort, clock, is_missing, is_over_range, sort_of
 from reduction.readers.decoding import count
 from reduction.readers.layout import Layout, lines_of
+from reduction.readers.parsing import Parser
+from reduction.readers.relay import relay
 
 _BY_HAND_BYTES = 2**16
 _TAIL_LINES = 12
@@ -48,19 +49,34 @@ class Faults:
         self.rows.append(fault.row)
 
 
+class Stretch(NamedTuple):
+    """One block's part of a column, with its least and its greatest value."""
+
+    values: Array
+    extremes: tuple[float, float]
+
+    @classmethod
+    def of(cls, values: Array) -> "Stretch":
+        """Find the extremes while the values are fresh in the processor's cache."""
+        return cls(values, (np.fmin.reduce(values), np.fmax.reduce(values)))
+
+
 class Body:
     """Reads the columns `used`. Times of day become seconds, and what is no number becomes NaN.
 
     `faults` is by kind ('blank', 'hollow', 'skipped', 'labelled', 'ragged', 'cut') for lines, and
     by (kind, column) for cells ('text', 'over'). A hollow line may be a row of empty cells.
-    `rows` is a guess at their number: room that stays unused takes no memory.
+    `rows` is a guess at their number: room that stays unused takes no memory. `extremes` holds
+    each block's least and greatest value by column, which spares a pass over the whole of it.
     """
 
     def __init__(self, layout: Layout, used: list[int], width: int, rows: int) -> None:
         self.layout, self.width = layout, width
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
         self.parts = {index: np.empty(rows) for index in used}
+        self.extremes: dict[int, list[float]] = {index: [] for index in used}
         self.full = True  # no cell has been empty so far, so pandas need not look for any
+        self.parsers: dict[tuple[int, bool], Parser] = {}  # by thread, and by `full`
         mark = f"[{layout.marks.decimals}]" if layout.marks.decimals else "(?!)"
         self.simple = re.compile(rf"[-+]?[0-9]{{1,30}}(?:{mark}[0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?")
         self.faults: dict[str | tuple[str, int], Faults] = defaultdict(Faults)
@@ -81,15 +97,14 @@ class Body:
             yield last[:cut]
             last = last[cut:]
 
-        for block, columns in ahead(self._regular, all_but_the_tail()):
-            self._take(block, columns)
+        relay(all_but_the_tail(), self._regular, self._take)
         self._by_hand(last)
         return {index: part[: self.rows] for index, part in self.parts.items()}
 
-    def _take(self, block: bytes, columns: dict[int, Array] | None) -> None:
+    def _take(self, block: bytes, columns: dict[int, Stretch] | None) -> None:
         """Add a block, given what `_regular` found in it."""
         if columns is not None:
-            lines = next(iter(columns.values())).size
+            lines = next(iter(columns.values())).values.size
             self.line, self.rows = self.line + lines, self.rows + lines
             self._append(columns.items())
         elif len(block) <= _BY_HAND_BYTES or count(block, "\n") < 32:
@@ -99,16 +114,17 @@ class Body:
             for start, end in zip([0, *ends], [*ends, len(block)], strict=True):
                 self._take(part := block[start:end], self._regular(part))
 
-    def _append(self, columns: Iterable[tuple[int, Array]]) -> None:
+    def _append(self, columns: Iterable[tuple[int, Stretch]]) -> None:
         """Store the last rows that were counted."""
-        for index, values in columns:
+        for index, (values, extremes) in columns:
             part, start = self.parts[index], self.rows - values.size
             if part.size < self.rows:
                 self.parts[index] = np.empty(2 * self.rows)
                 self.parts[index][:start] = part[:start]
             self.parts[index][start : self.rows] = values
+            self.extremes[index] += extremes
 
-    def _regular(self, block: bytes) -> dict[int, Array] | None:
+    def _regular(self, block: bytes) -> dict[int, Stretch] | None:
         """The columns of a block in which every line is a row of plain numbers; else None.
 
         Several threads call this at once.
@@ -127,33 +143,32 @@ class Body:
         if not (blanks or full or count(block, layout.delimiter) == lines * (width - 1)):
             return None
         try:
-            frame = self._parse(block, read, hopeful)
-            if frame.shape != (lines, len(read)) or (blanks and frame[width - 1].isna().any()):
+            cells = self._parse(block, lines, read, hopeful)
+            if len(cells) != len(read) or (blanks and pd.isna(cells[width - 1]).any()):
                 return None
-            found = {index: self._column(index, frame[index].to_numpy()) for index in used}
+            found = {index: Stretch.of(self._column(index, cells[index])) for index in used}
         except (ValueError, TypeError, IndexError):
             self.full = False
             return self._regular(block) if hopeful else None
-        if any(np.isinf(values).any() for values in found.values()):
+        if any(math.isinf(end) for stretch in found.values() for end in stretch.extremes):
             return None
-        return {i: found[i] if i in found else np.full(lines, np.nan) for i in self.parts}
+        return {i: found.get(i) or Stretch.of(np.full(lines, np.nan)) for i in self.parts}
 
-    def _parse(self, block: bytes, read: list[int], full: bool) -> pd.DataFrame:
+    def _parse(self, block: bytes, lines: int, read: list[int], full: bool) -> dict[int, Array]:
         if not full and self.layout.delimiter != " " and (b"+ " in block or b"- " in block):
             block = _PADDED_SIGN.sub(b"", block)
-        types: Any = {
-            i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
-        }
-        return pd.read_csv(
-            io.BytesIO(block),
-            sep=r"\s+" if self.layout.delimiter == " " else self.layout.delimiter,
-            decimal=self.layout.marks.decimals,
-            header=None,
-            usecols=None if len(read) == len(self.layout.sorts) else read,
-            dtype=types if object in types.values() else float,
-            na_filter=not full,
-            low_memory=False,
-        )
+        if (key := (threading.get_ident(), full)) not in self.parsers:
+            types = {
+                i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
+            }
+            self.parsers[key] = Parser(
+                sep=r"\s+" if self.layout.delimiter == " " else self.layout.delimiter,
+                decimal=self.layout.marks.decimals,
+                usecols=None if len(read) == len(self.layout.sorts) else read,
+                dtype=types if object in types.values() else float,
+                na_filter=not full,
+            )
+        return self.parsers[key].parse(block, lines)
 
     def _column(self, index: int, cells: Array) -> Array:
         if self.sorts[index] is not Sort.CLOCK:
@@ -181,7 +196,7 @@ class Body:
             else:
                 found.append(self._numbers(cells, line, near))
                 self.rows += 1
-        self._append(zip(list(self.parts), np.array(found, float).T, strict=False))
+        self._append(zip(list(self.parts), map(Stretch.of, np.array(found, float).T), strict=False))
 
     def _note(self, kind: str | tuple[str, int], text: str) -> None:
         self.faults[kind].add(Fault(self.line, self.rows, text.strip()[:60]))

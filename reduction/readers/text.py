@@ -156,7 +156,9 @@ def _channels(
             if index in words or not name:
                 continue
         shown = name or f"ch{index + 1}"
-        flags = cell_faults(body, values.size, index, shown) + blank_stand_ins(values, shown)
+        as_read = values.size == body.rows and not header.zero_when_lost
+        flags = cell_faults(body, values.size, index, shown)
+        flags += blank_stand_ins(values, shown, body.extremes[index] if as_read else None)
         unit = body.layout.cell_units.get(index) or header.units[index]
         rate = header.column_rates.get(index) or header.rate
         if several_rates and (filled := np.flatnonzero(~np.isnan(values))).size:

@@ -1,0 +1,52 @@
+"""A pandas parser that lasts from one block of lines to the next.
+
+Keeping it saves a tenth of the time that a large file takes.
+"""
+
+import io
+from typing import Any
+
+import pandas as pd
+
+from reduction.arrays import Array
+
+
+class _Feed(io.RawIOBase):
+    """A stream of the pieces that it was last given."""
+
+    def __init__(self) -> None:
+        self.pieces: list[io.BytesIO] = []
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int | None = -1) -> bytes:
+        return next(filter(None, (piece.read(size) for piece in self.pieces)), b"")
+
+
+class Parser:
+    """Parses blocks as `read_csv` would with these options. It serves one thread.
+
+    Before 3.1, pandas forgets between blocks how wide a row is, and silently cuts a long first row
+    short. So each block is led by a row that is known to be sound, which is then dropped.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self.options, self.feed, self.leader = options, _Feed(), b""
+        self.reader: Any = None
+
+    def parse(self, block: bytes, lines: int) -> dict[Any, Array]:
+        """The columns by index, with a row for each line; or a ValueError. Every line must end."""
+        reader, self.reader = self.reader, None  # a fault may leave it part way through a block
+        if reader is None:
+            self.leader = block[: block.find(b"\n") + 1]
+        self.feed.pieces = [io.BytesIO(self.leader), io.BytesIO(block)]
+        if reader is None:
+            reader = pd.read_csv(
+                self.feed, header=None, iterator=True, low_memory=False, **self.options
+            )
+        frame = reader.get_chunk(lines + 1)
+        if len(frame) != lines + 1:
+            raise ValueError("some lines are not rows")
+        self.reader = reader
+        return {index: column.to_numpy()[1:] for index, column in frame.items()}

@@ -1,0 +1,80 @@
+"""Text that is read in many blocks, on several threads, is read as it would be in one."""
+
+import os
+import threading
+import time
+
+import numpy as np
+import pytest
+from text_forms import HEAD, ROWS, saved
+
+import tanklab
+from reduction.readers import decoding
+from reduction.readers.relay import relay
+
+
+@pytest.fixture(params=[1, 3])
+def threads(request, monkeypatch):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 700)
+    monkeypatch.setattr(os, "cpu_count", lambda: request.param)
+
+
+@pytest.mark.parametrize("mark", [",", " "])
+@pytest.mark.parametrize(
+    ("spoil", "code"),
+    [("{},7", "ragged_rows"), ("{}x", "text_cell"), ('{},"7', "ragged_rows")],
+)
+def test_a_fault_is_found_wherever_in_a_block_it_lies(tmp_path, threads, mark, spoil, code):
+    rows = ROWS[:160]
+    for at in range(70, 110):  # more than a block
+        lines = ["t,z,Fz", *rows[:at], spoil.format(rows[at]), *rows[at + 1 :]]
+        path = saved(tmp_path, [line.replace(",", mark) for line in lines])
+        (flag,) = [flag for flag in tanklab.inspect(path).flags if flag.code == code]
+        assert f"line {at + 2}" in flag.message
+        expected = np.loadtxt(rows, delimiter=",")
+        expected[at, 2] = np.nan
+        expected = np.delete(expected, at, 0) if code == "ragged_rows" else expected
+        found = tanklab.read(path)
+        np.testing.assert_allclose(found["Fz"], expected[:, 2], rtol=1e-15)
+        np.testing.assert_allclose(found["time"], expected[:, 0], rtol=1e-15)
+
+
+@pytest.mark.parametrize("at", [0, 200, 399])
+@pytest.mark.parametrize("footer", [[], ["", "Total,-88888,-88888"]])
+def test_a_stand_in_is_found_in_any_block_whatever_the_footer(tmp_path, threads, at, footer):
+    rows = [*ROWS[:at], f"{at / 100},-9999,1.5", *ROWS[at + 1 :]]
+    found = tanklab.read(saved(tmp_path, [HEAD, *rows, *footer]))
+    assert np.flatnonzero(np.isnan(found["z"].values)).tolist() == [at]
+
+
+def test_answers_are_taken_in_order_however_long_each_takes(threads):
+    blocks, taken = [bytes([n]) for n in range(60)], []
+    pauses = np.random.default_rng(0).uniform(0, 0.003, len(blocks))
+
+    def work(block):
+        time.sleep(pauses[block[0]])
+        return block[0]
+
+    relay(blocks, work, lambda block, answer: taken.append((block, answer)))
+    assert taken == list(zip(blocks, range(60), strict=True))
+
+
+@pytest.mark.parametrize("stage", ["fetch", "work", "take"])
+@pytest.mark.parametrize("at", range(5))
+@pytest.mark.parametrize("error", [OSError, KeyboardInterrupt])
+def test_an_error_on_any_thread_reaches_the_caller(threads, stage, at, error):
+    taken, before = [], threading.active_count()
+
+    def passing(here, block):
+        if (here, block[0]) == (stage, at):
+            raise error
+        return block
+
+    with pytest.raises(error):
+        relay(
+            (passing("fetch", bytes([n])) for n in range(50)),
+            lambda block: passing("work", block),
+            lambda block, _: taken.append(passing("take", block)[0]),
+        )
+    assert taken == list(range(at))[: len(taken)]
+    assert threading.active_count() <= before
