@@ -39,6 +39,13 @@ def test_a_fault_is_found_wherever_in_a_block_it_lies(tmp_path, threads, mark, s
         np.testing.assert_allclose(found["time"], expected[:, 0], rtol=1e-15)
 
 
+def test_a_short_row_is_named_where_blanks_separate_and_words_come_last(tmp_path, threads):
+    rows = [f"{row.replace(',', ' ')} ok" for row in ROWS]
+    rows[200] = rows[200].removesuffix(" ok")
+    flags = tanklab.inspect(saved(tmp_path, ["t z Fz state", *rows])).flags
+    assert ["line 202" in flag.message for flag in flags if flag.code == "ragged_rows"] == [True]
+
+
 @pytest.mark.parametrize("at", [0, 200, 399])
 @pytest.mark.parametrize("footer", [[], ["", "Total,-88888,-88888"]])
 def test_a_stand_in_is_found_in_any_block_whatever_the_footer(tmp_path, threads, at, footer):

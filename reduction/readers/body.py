@@ -75,7 +75,9 @@ class Body:
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
         self.parts = {index: np.empty(rows) for index in used}
         self.extremes: dict[int, list[float]] = {index: [] for index in used}
-        self.full = True  # no cell has been empty so far, so pandas need not look for any
+        # While no cell has been empty, pandas need not look for any. But between blanks, only an
+        # empty last cell shows a short row, and it would pass for a word.
+        self.full = layout.delimiter != " " or layout.sorts[-1] is Sort.NUMBER
         self.parsers: dict[tuple[int, bool], Parser] = {}  # by thread, and by `full`
         mark = f"[{layout.marks.decimals}]" if layout.marks.decimals else "(?!)"
         self.simple = re.compile(rf"[-+]?[0-9]{{1,30}}(?:{mark}[0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?")
