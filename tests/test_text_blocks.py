@@ -85,3 +85,18 @@ def test_an_error_on_any_thread_reaches_the_caller(threads, stage, at, error):
         )
     assert taken == list(range(at))[: len(taken)]
     assert threading.active_count() <= before
+
+
+@pytest.mark.parametrize("at", range(100, 108))
+def test_one_bare_return_among_windows_line_ends(tmp_path, monkeypatch, at):
+    monkeypatch.setattr(decoding, "_CACHED", 3)
+    path = tmp_path / "run.csv"
+    path.write_bytes("\r".join(map("\r\n".join, ([HEAD, *ROWS[:at]], [*ROWS[at:], ""]))).encode())
+    expected = np.loadtxt(ROWS, delimiter=",")[:, 2]
+    np.testing.assert_allclose(tanklab.read(path)["Fz"], expected, rtol=1e-15)
+
+
+def test_rows_that_grow_shorter_outnumber_the_first_guess(tmp_path, threads):
+    rows = [f"{i / 100},{i}{'.' + '0' * 25 if i < 30 else ''},{-i}" for i in range(900)]
+    found = tanklab.read(saved(tmp_path, ["t [s],a,b", *rows]))
+    assert found["a"].values.tolist() == (-found["b"].values).tolist() == list(range(900))

@@ -8,7 +8,7 @@ import math
 import re
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -49,16 +49,17 @@ class Faults:
         self.rows.append(fault.row)
 
 
-class Stretch(NamedTuple):
-    """One block's part of a column, with its least and its greatest value."""
+class Rows(NamedTuple):
+    """Some rows as (column, row), with each column's least and greatest value."""
 
     values: Array
-    extremes: tuple[float, float]
+    least: Array
+    greatest: Array
 
     @classmethod
-    def of(cls, values: Array) -> "Stretch":
+    def of(cls, values: Array) -> "Rows":
         """Find the extremes while the values are fresh in the processor's cache."""
-        return cls(values, (np.fmin.reduce(values), np.fmax.reduce(values)))
+        return cls(values, np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1))
 
 
 class Body:
@@ -67,14 +68,14 @@ class Body:
     `faults` is by kind ('blank', 'hollow', 'skipped', 'labelled', 'ragged', 'cut') for lines, and
     by (kind, column) for cells ('text', 'over'). A hollow line may be a row of empty cells.
     `rows` is a guess at their number: room that stays unused takes no memory. `extremes` holds
-    each block's least and greatest value by column, which spares a pass over the whole of it.
+    the least and the greatest value of each column, which spares a pass over them all.
     """
 
     def __init__(self, layout: Layout, used: list[int], width: int, rows: int) -> None:
         self.layout, self.width = layout, width
         self.sorts = layout.sorts + [Sort.EMPTY] * (width - len(layout.sorts))
-        self.parts = {index: np.empty(rows) for index in used}
-        self.extremes: dict[int, list[float]] = {index: [] for index in used}
+        self.used, self.table = used, np.empty((len(used), rows))
+        self.extremes = np.full((2, len(used)), np.nan)
         # While no cell has been empty, pandas need not look for any. But between blanks, only an
         # empty last cell shows a short row, and it would pass for a word.
         self.full = layout.delimiter != " " or layout.sorts[-1] is Sort.NUMBER
@@ -101,14 +102,14 @@ class Body:
 
         relay(all_but_the_tail(), self._regular, self._take)
         self._by_hand(last)
-        return {index: part[: self.rows] for index, part in self.parts.items()}
+        return dict(zip(self.used, self.table[:, : self.rows], strict=True))
 
-    def _take(self, block: bytes, columns: dict[int, Stretch] | None) -> None:
+    def _take(self, block: bytes, found: Rows | None) -> None:
         """Add a block, given what `_regular` found in it."""
-        if columns is not None:
-            lines = next(iter(columns.values())).values.size
+        if found is not None:
+            lines = found.values.shape[1]
             self.line, self.rows = self.line + lines, self.rows + lines
-            self._append(columns.items())
+            self._append(found)
         elif len(block) <= _BY_HAND_BYTES or count(block, "\n") < 32:
             self._by_hand(block)
         else:
@@ -116,17 +117,17 @@ class Body:
             for start, end in zip([0, *ends], [*ends, len(block)], strict=True):
                 self._take(part := block[start:end], self._regular(part))
 
-    def _append(self, columns: Iterable[tuple[int, Stretch]]) -> None:
+    def _append(self, new: Rows) -> None:
         """Store the last rows that were counted."""
-        for index, (values, extremes) in columns:
-            part, start = self.parts[index], self.rows - values.size
-            if part.size < self.rows:
-                self.parts[index] = np.empty(2 * self.rows)
-                self.parts[index][:start] = part[:start]
-            self.parts[index][start : self.rows] = values
-            self.extremes[index] += extremes
+        start = self.rows - new.values.shape[1]
+        if self.table.shape[1] < self.rows:
+            old, self.table = self.table, np.empty((len(self.used), 2 * self.rows))
+            self.table[:, :start] = old[:, :start]
+        self.table[:, start : self.rows] = new.values
+        least, greatest = self.extremes
+        self.extremes[:] = np.fmin(least, new.least), np.fmax(greatest, new.greatest)
 
-    def _regular(self, block: bytes) -> dict[int, Stretch] | None:
+    def _regular(self, block: bytes) -> Rows | None:
         """The columns of a block in which every line is a row of plain numbers; else None.
 
         Several threads call this at once.
@@ -134,7 +135,7 @@ class Body:
         layout, width = self.layout, len(self.layout.sorts)
         if not (lines := count(block, "\n")):
             return None
-        used = [index for index in self.parts if index < width]
+        used = [index for index in self.used if index < width]
         if b"\0" in block or not used or layout.cell_units or len(layout.marks.decimals) != 1:
             return None
         blanks = layout.delimiter == " "
@@ -145,18 +146,19 @@ class Body:
         if not (blanks or full or count(block, layout.delimiter) == lines * (width - 1)):
             return None
         try:
-            cells = self._parse(block, lines, read, hopeful)
-            if len(cells) != len(read) or (blanks and pd.isna(cells[width - 1]).any()):
+            frame = self._parse(block, lines, read, hopeful)
+            if frame.shape[1] != len(read) or (blanks and frame[width - 1].isna().any()):
                 return None
-            found = {index: Stretch.of(self._column(index, cells[index])) for index in used}
+            for index in (index for index in used if self.sorts[index] is Sort.CLOCK):
+                frame[index] = _seconds(frame[index].to_numpy())
+            frame = frame if read == self.used else frame.reindex(columns=self.used)
+            found = Rows.of(frame.to_numpy(float).T[:, 1:])
         except (ValueError, TypeError, IndexError):
             self.full = False
             return self._regular(block) if hopeful else None
-        if any(math.isinf(end) for stretch in found.values() for end in stretch.extremes):
-            return None
-        return {i: found.get(i) or Stretch.of(np.full(lines, np.nan)) for i in self.parts}
+        return None if np.isinf([found.least, found.greatest]).any() else found
 
-    def _parse(self, block: bytes, lines: int, read: list[int], full: bool) -> dict[int, Array]:
+    def _parse(self, block: bytes, lines: int, read: list[int], full: bool) -> pd.DataFrame:
         if not full and self.layout.delimiter != " " and (b"+ " in block or b"- " in block):
             block = _PADDED_SIGN.sub(b"", block)
         if (key := (threading.get_ident(), full)) not in self.parsers:
@@ -171,14 +173,6 @@ class Body:
                 na_filter=not full,
             )
         return self.parsers[key].parse(block, lines)
-
-    def _column(self, index: int, cells: Array) -> Array:
-        if self.sorts[index] is not Sort.CLOCK:
-            return cells
-        codes, stamps = pd.factorize(cells, use_na_sentinel=False)
-        return np.array([clock(str(stamp).strip()) for stamp in stamps], float).reshape(-1, 2)[
-            codes, 0
-        ]
 
     def _by_hand(self, block: bytes) -> None:
         lines = lines_of(block) if block else []
@@ -198,7 +192,8 @@ class Body:
             else:
                 found.append(self._numbers(cells, line, near))
                 self.rows += 1
-        self._append(zip(list(self.parts), map(Stretch.of, np.array(found, float).T), strict=False))
+        if found:
+            self._append(Rows.of(np.array(found, float).T))
 
     def _note(self, kind: str | tuple[str, int], text: str) -> None:
         self.faults[kind].add(Fault(self.line, self.rows, text.strip()[:60]))
@@ -240,8 +235,8 @@ class Body:
         )
         if any(cells[self.width :]) or (short and any(cells)):
             self._note("ragged", line)
-            return [math.nan] * len(self.parts)
-        return [self._number(i, cells[i]) if i < len(cells) else math.nan for i in self.parts]
+            return [math.nan] * len(self.used)
+        return [self._number(i, cells[i]) if i < len(cells) else math.nan for i in self.used]
 
     def _number(self, index: int, cell: str) -> float:
         if self.sorts[index] is Sort.CLOCK:
@@ -260,3 +255,9 @@ class Body:
         if not is_missing(cell):
             self._note(("over" if is_over_range(cell) else "text", index), cell)
         return math.nan
+
+
+def _seconds(cells: Array) -> Array:
+    """Times of day as seconds. Any other cell raises an error."""
+    codes, stamps = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([clock(str(stamp).strip()) for stamp in stamps], float).reshape(-1, 2)[codes, 0]

@@ -10,6 +10,7 @@ import numpy as np
 from reduction.errors import ReadError
 
 BLOCK_BYTES, _LOOK_AHEAD = 2**22, 2**12
+_CACHED = 2**19  # bytes that stay in the processor's cache from one pass to the next
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -120,9 +121,12 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _plain_ends(block: bytes) -> bytes:
-    if b"\r" not in block:
-        return block
-    codes = np.frombuffer(block, np.uint8)
-    if block.endswith(b"\r") or ((codes[:-1] == 13) & (codes[1:] != 10)).any():
+    if b"\r" in block and _has_bare_return(block):
         return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return block
+
+
+def _has_bare_return(block: bytes) -> bool:
+    codes = np.frombuffer(block, np.uint8)
+    parts = (codes[start : start + _CACHED + 1] for start in range(0, codes.size, _CACHED))
+    return block.endswith(b"\r") or any(((p[:-1] == 13) & (p[1:] != 10)).any() for p in parts)

@@ -104,12 +104,12 @@ def cell_faults(body: Body, rows: int, index: int, name: str) -> list[Flag]:
     return flags
 
 
-def blank_stand_ins(values: Array, name: str, extremes: list[float] | None = None) -> list[Flag]:
+def blank_stand_ins(values: Array, name: str, extremes: Array) -> list[Flag]:
     """Make missing the numbers, such as -9999 and 9.9e37, that stand for over range.
 
-    `extremes`, if given, are some of the values, with the least and the greatest among them.
+    `extremes` are some of the values, with the least and the greatest among them.
     """
-    ends = {float(end.reduce(extremes or values)) for end in (np.fmin, np.fmax)}
+    ends = {float(end.reduce(extremes)) for end in (np.fmin, np.fmax)}
     suspects = [end for end in ends if abs(end) in _STAND_INS or abs(end) > 1e29]
     if not suspects:
         return []

@@ -8,8 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from reduction.arrays import Array
-
 
 class _Feed(io.RawIOBase):
     """A stream of the pieces that it was last given."""
@@ -28,15 +26,15 @@ class Parser:
     """Parses blocks as `read_csv` would with these options. It serves one thread.
 
     Before 3.1, pandas forgets between blocks how wide a row is, and silently cuts a long first row
-    short. So each block is led by a row that is known to be sound, which is then dropped.
+    short. So each block is led by a row that is known to be sound.
     """
 
     def __init__(self, **options: Any) -> None:
         self.options, self.feed, self.leader = options, _Feed(), b""
         self.reader: Any = None
 
-    def parse(self, block: bytes, lines: int) -> dict[Any, Array]:
-        """The columns by index, with a row for each line; or a ValueError. Every line must end."""
+    def parse(self, block: bytes, lines: int) -> pd.DataFrame:
+        """The leading row, then one for each line; or a ValueError. Every line must end."""
         reader, self.reader = self.reader, None  # a fault may leave it part way through a block
         if reader is None:
             self.leader = block[: block.find(b"\n") + 1]
@@ -49,4 +47,4 @@ class Parser:
         if len(frame) != lines + 1:
             raise ValueError("some lines are not rows")
         self.reader = reader
-        return {index: column.to_numpy()[1:] for index, column in frame.items()}
+        return frame

@@ -148,7 +148,7 @@ def _channels(
     channels = {}
     several_rates = len(set(header.column_rates.values()) - {None}) > 1
     words = [i for i, sort in enumerate(body.sorts) if sort is Sort.TEXT and i not in header.hidden]
-    for index, values in columns.items():
+    for (index, values), extremes in zip(columns.items(), body.extremes.T, strict=True):
         name = header.names[index]
         if body.sorts[index] is Sort.EMPTY and np.isnan(values).all():
             if body.faults["text", index].rows:
@@ -158,7 +158,7 @@ def _channels(
         shown = name or f"ch{index + 1}"
         as_read = values.size == body.rows and not header.zero_when_lost
         flags = cell_faults(body, values.size, index, shown)
-        flags += blank_stand_ins(values, shown, body.extremes[index] if as_read else None)
+        flags += blank_stand_ins(values, shown, extremes if as_read else values)
         unit = body.layout.cell_units.get(index) or header.units[index]
         rate = header.column_rates.get(index) or header.rate
         if several_rates and (filled := np.flatnonzero(~np.isnan(values))).size:
