@@ -9,7 +9,9 @@ import pytest
 from text_forms import HEAD, ROWS, saved
 
 import tanklab
+from reduction import readers
 from reduction.readers import decoding
+from reduction.readers.options import ReadOptions
 from reduction.readers.relay import relay
 
 
@@ -44,6 +46,28 @@ def test_a_short_row_is_named_where_blanks_separate_and_words_come_last(tmp_path
     rows[200] = rows[200].removesuffix(" ok")
     flags = tanklab.inspect(saved(tmp_path, ["t z Fz state", *rows])).flags
     assert ["line 202" in flag.message for flag in flags if flag.code == "ragged_rows"] == [True]
+
+
+@pytest.mark.parametrize("wanted", [None, ["a"]])
+@pytest.mark.parametrize("last", ["3", "ok"])
+def test_a_misplaced_line_end_is_named_though_the_cells_add_up(tmp_path, wanted, last):
+    rows = [f"{i / 100},1.5,2.5,{last}" for i in range(400)]
+    rows[200:202] = [f"2.0,1.5,2.5,{last},2.01", f"1.5,2.5,{last}"]
+    path = saved(tmp_path, ["t [s],a,b,c", *rows])
+    found = readers.read(path, ReadOptions(), wanted=wanted)
+    assert found["a"].values.tolist() == [1.5] * 398
+    (flag,) = [flag for flag in tanklab.flags(found) if flag.code == "ragged_rows"]
+    assert flag.message.startswith("2 row(s)")
+    assert "line 202" in flag.message
+
+
+@pytest.mark.parametrize("times", [0, 3, 255, 256, 999])
+def test_separators_are_counted_line_by_line(times):
+    rng = np.random.default_rng(times)
+    for _ in range(100):
+        counts = np.maximum(0, times + rng.choice([0] * 8 + [-256, -1, 1, 256], 3))
+        block = b"".join(b"1," * n + b"\n" for n in counts)
+        assert decoding.each_line_holds(block, ",", times) == (counts == times).all()
 
 
 @pytest.mark.parametrize("at", [0, 200, 399])

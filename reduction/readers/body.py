@@ -18,7 +18,7 @@ import pandas as pd
 from reduction.arrays import Array
 from reduction.errors import ReadError
 from reduction.readers.cells import VALUES, Sort, clock, is_missing, is_over_range, sort_of
-from reduction.readers.decoding import count
+from reduction.readers.decoding import count, each_line_holds
 from reduction.readers.layout import Layout, lines_of
 from reduction.readers.parsing import Parser
 from reduction.readers.relay import relay
@@ -143,7 +143,7 @@ class Body:
         read = list(range(width)) if blanks else sorted({lead, *used})
         hopeful = self.full
         full = hopeful and len(read) == width and self.sorts[width - 1] is Sort.NUMBER
-        if not (blanks or full or count(block, layout.delimiter) == lines * (width - 1)):
+        if not (blanks or full or each_line_holds(block, layout.delimiter, width - 1)):
             return None
         try:
             frame = self._parse(block, lines, read, hopeful)

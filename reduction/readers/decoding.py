@@ -85,6 +85,16 @@ def count(block: bytes, character: str) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
 
+def each_line_holds(block: bytes, character: str, times: int) -> bool:
+    """Whether a character occurs so often in every line. The block must end with a line end."""
+    codes = np.frombuffer(block, np.uint8)
+    starts = np.append(0, np.flatnonzero(codes[:-1] == 10) + 1)
+    found = (codes == ord(character)).view(np.uint8)
+    # Narrow sums are quick. One that wraps round shows in the total.
+    sums = np.add.reduceat(found, starts, dtype=np.min_scalar_type(times))
+    return bool((sums == times).all() and np.count_nonzero(found) == times * starts.size)
+
+
 def _next_chunk(file: BinaryIO) -> bytes:
     """About a block. Where it can end with a line, nothing need be copied to make it so."""
     start = file.tell()
