@@ -1,7 +1,7 @@
 """Reading a clean CSV, beside pandas.read_csv: python scripts/bench_read.py [MB ...]
 
 Both may use several cores. Peak memory is the growth of a fresh process, which only Linux reports
-here.
+here. The first size is also timed in other forms, for comparison.
 """
 
 import io
@@ -18,19 +18,29 @@ from timing import best_times, verdict
 
 from tanklab import read
 
-CHANNELS, ROWS, RATE = 8, 20_000, 1000
+CELLS, RATE, REPEATS = 160_000, 1000, 9
+OTHER_FORMS = {
+    "2 channels": {"channels": 2},
+    "64 channels": {"channels": 64},
+    "1,000 channels": {"channels": 1000},
+    "CRLF": {"end": "\r\n"},
+    "exponents": {"number": "%.6e"},
+    "17 digits": {"number": "%.17g"},
+}
 
 
-def write(path: Path, megabytes: float) -> None:
-    """A time column and eight channels of noise."""
-    text = io.StringIO()
-    np.savetxt(text, np.random.default_rng(0).normal(size=(ROWS, CHANNELS)), "%.6f", ",")
+def write(
+    path: Path, megabytes: float, channels: int = 8, number: str = "%.6f", end: str = "\n"
+) -> None:
+    """A time column and channels of noise."""
+    text, noise = io.StringIO(), np.random.default_rng(0).normal(size=(CELLS // channels, channels))
+    np.savetxt(text, noise, number, ",")
     rows, count = text.getvalue().splitlines(), 0
-    with path.open("w") as file:
-        file.write(",".join(["time [s]", *(f"F{i} [N]" for i in range(CHANNELS))]) + "\n")
+    with path.open("w", newline=end) as file:
+        file.write(",".join(["time [s]", *(f"F{i} [N]" for i in range(channels))]) + "\n")
         while file.tell() < megabytes * 1e6:
             file.write("".join(f"{i / RATE:.3f},{row}\n" for i, row in enumerate(rows, count)))
-            count += ROWS
+            count += len(rows)
 
 
 def read_csv_serially(path: Path) -> None:
@@ -57,13 +67,18 @@ def main(sizes: list[float]) -> bool:
         for size in sizes:
             write(path, size)
             works = (partial(reader, path) for reader in (read, pd.read_csv, read_csv_serially))
-            ours, theirs, serial = best_times(*works, repeats=5)
+            ours, theirs, serial = best_times(*works, repeats=REPEATS)
             print(f"{size:g} MB, time over read_csv's on one thread: {ours / serial:.3g}")
             per_megabyte.append(ours / size)
             met.append(verdict(f"{size:g} MB, time over read_csv's", ours / theirs, most=1.3))
             if sys.platform == "linux":
                 peak = float(subprocess.check_output([sys.executable, __file__, "--peak", path]))
                 met.append(verdict(f"{size:g} MB, peak memory over the arrays", peak, most=3))
+        for name, form in OTHER_FORMS.items():
+            write(path, sizes[0], **form)
+            works = (partial(reader, path) for reader in (read, pd.read_csv))
+            ours, theirs = best_times(*works, repeats=REPEATS)
+            print(f"{sizes[0]:g} MB with {name}, time over read_csv's: {ours / theirs:.3g}")
     growth = per_megabyte[-1] / per_megabyte[0]
     return all([*met, verdict("time a megabyte, last file over first", growth, most=1.25)])
 
