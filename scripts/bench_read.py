@@ -11,6 +11,7 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from timing import best_times, verdict
 from tanklab import read
 
 CELLS, RATE, REPEATS = 160_000, 1000, 9
-OTHER_FORMS = {
+OTHER_FORMS: dict[str, dict[str, Any]] = {
     "2 channels": {"channels": 2},
     "64 channels": {"channels": 64},
     "1,000 channels": {"channels": 1000},
