@@ -11,6 +11,7 @@ from text_forms import HEAD, ROWS, saved
 import tanklab
 from reduction import readers
 from reduction.readers import decoding
+from reduction.readers.body import Body
 from reduction.readers.options import ReadOptions
 from reduction.readers.relay import relay
 
@@ -76,6 +77,23 @@ def test_a_stand_in_is_found_in_any_block_whatever_the_footer(tmp_path, threads,
     rows = [*ROWS[:at], f"{at / 100},-9999,1.5", *ROWS[at + 1 :]]
     found = tanklab.read(saved(tmp_path, [HEAD, *rows, *footer]))
     assert np.flatnonzero(np.isnan(found["z"].values)).tolist() == [at]
+
+
+@pytest.mark.parametrize(
+    "odd", ["{} 1.5 NaN", "{} 1.5 2.5 7", "x{} 1.5 2.5"], ids=["missing", "long", "no clock"]
+)
+def test_an_odd_row_leaves_later_blocks_to_pandas(tmp_path, monkeypatch, odd):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 700)
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+    slow, by_hand = [], Body._by_hand
+    monkeypatch.setattr(Body, "_by_hand", lambda body, b: (slow.append(b), by_hand(body, b)))
+    clocks = [f"10:00:{i / 10:04.1f}" for i in range(500)]
+    for at in range(70, 110):  # more than a block
+        rows = [f"{clock} 1.5 2.5" for clock in clocks]
+        rows[at] = odd.format(clocks[at])
+        slow.clear()
+        tanklab.read(saved(tmp_path, ["time a b", *rows]))
+        assert b"".join(slow).count(b"\n") < 60
 
 
 def test_answers_are_taken_in_order_however_long_each_takes(threads):

@@ -147,12 +147,12 @@ class Body:
             return None
         try:
             frame = self._parse(block, lines, read, hopeful)
-            if frame.shape[1] != len(read) or (blanks and frame[width - 1].isna().any()):
+            if blanks and frame[width - 1].isna().any():
                 return None
             for index in (index for index in used if self.sorts[index] is Sort.CLOCK):
-                frame[index] = _seconds(frame[index].to_numpy())
+                frame.isetitem(read.index(index), _seconds(frame[index].to_numpy()))
             frame = frame if read == self.used else frame.reindex(columns=self.used)
-            found = Rows.of(frame.to_numpy(float).T[:, 1:])
+            found = Rows.of(frame.to_numpy(float).T)
         except (ValueError, TypeError, IndexError):
             self.full = False
             return self._regular(block) if hopeful else None
@@ -166,6 +166,7 @@ class Body:
                 i: float if self.sorts[i] in (Sort.NUMBER, Sort.EMPTY) else object for i in read
             }
             self.parsers[key] = Parser(
+                len(read),
                 sep=r"\s+" if self.layout.delimiter == " " else self.layout.delimiter,
                 decimal=self.layout.marks.decimals,
                 usecols=None if len(read) == len(self.layout.sorts) else read,

@@ -26,25 +26,27 @@ class Parser:
     """Parses blocks as `read_csv` would with these options. It serves one thread.
 
     Before 3.1, pandas forgets between blocks how wide a row is, and silently cuts a long first row
-    short. So each block is led by a row that is known to be sound.
+    short. So each block is led by a row of the right width, which is then dropped.
     """
 
-    def __init__(self, **options: Any) -> None:
-        self.options, self.feed, self.leader = options, _Feed(), b""
+    def __init__(self, columns: int, **options: Any) -> None:
+        self.columns, self.options = columns, options
+        self.feed, self.leader = _Feed(), b""
         self.reader: Any = None
 
     def parse(self, block: bytes, lines: int) -> pd.DataFrame:
-        """The leading row, then one for each line; or a ValueError. Every line must end."""
+        """A row for each line, or a ValueError. Every line must end."""
         reader, self.reader = self.reader, None  # a fault may leave it part way through a block
         if reader is None:
+            self.feed = _Feed()  # a reader that is dropped may close its stream
             self.leader = block[: block.find(b"\n") + 1]
         self.feed.pieces = [io.BytesIO(self.leader), io.BytesIO(block)]
         if reader is None:
             reader = pd.read_csv(
                 self.feed, header=None, iterator=True, low_memory=False, **self.options
             )
-        frame = reader.get_chunk(lines + 1)
-        if len(frame) != lines + 1:
+        frame: pd.DataFrame = reader.get_chunk(lines + 1)
+        if frame.shape != (lines + 1, self.columns):
             raise ValueError("some lines are not rows")
         self.reader = reader
-        return frame
+        return frame.iloc[1:]
